@@ -1,0 +1,7 @@
+"""Names for the array types that all stages share."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]

@@ -1,0 +1,1 @@
+"""Stage 1: the case, read from TOML, checked, and converted to m, MN and MPa."""

@@ -1,0 +1,1 @@
+"""Stage 7: the result as files, a picture and text."""

@@ -1,0 +1,1 @@
+"""Stage 2: the solid, as cells with named regions."""

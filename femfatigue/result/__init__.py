@@ -1,0 +1,1 @@
+"""Stage 6: the frozen result, with its comparisons and warnings."""

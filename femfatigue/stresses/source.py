@@ -1,0 +1,46 @@
+"""The first seam: all that later stages know of where stresses come from."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from femfatigue.arrays import Floats, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Chunk:
+    """Stresses at some points of some cells."""
+
+    points: Floats
+    """(cells, points, 3), in m."""
+    measure: Floats
+    """(cells, points): flaw measure for each unit of local measure. Times a rule's weight, it weighs the point."""
+    stress: Floats
+    """(cells, 6, points, states), in MPa for a unit load; xx, yy, zz, xy, yz, xz."""
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """The structure with a unit load at one position, for looking at."""
+
+    position: float
+    stress: Floats
+    """(nodes, 6)."""
+    displacement: Floats | None
+    """(nodes, 3), if the source knows it."""
+
+
+class StressSource(Protocol):
+    """Cells, each an image of the unit cube, that give stresses wherever they are asked.
+
+    The caller chooses the points, because only it knows how steep its integrand is. The states of a moving load are
+    in the order of its passage, and include the worst for each point as nearly as the source can find it.
+    """
+
+    @property
+    def cell_count(self) -> int: ...
+
+    @property
+    def state_count(self) -> int: ...
+
+    def chunk(self, cells: Indices, local: Floats) -> Chunk:
+        """`local` is (cells, points, 3), or (1, points, 3) for the same points in each cell. Safe across threads."""

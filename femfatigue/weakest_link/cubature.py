@@ -1,0 +1,105 @@
+"""Adaptive integration of s^k over cells, for any k.
+
+A patch is a box in a cell's local coordinates, with 3 × 3 × 3 Gauss points. Along each axis, through its heaviest
+point, four more samples raise the rule from degree 5 to degree 9, and the change measures the error along that axis.
+Two of the four lie on the patch's faces, so a steep layer cannot hide outside the Gauss points. The worst patches are
+halved along their worst axis until the errors, added without their signs, are within the tolerance.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from itertools import product
+
+import numpy as np
+from scipy.special import logsumexp
+
+from femfatigue.arrays import Floats, Indices
+
+Sampler = Callable[[Indices, Floats], tuple[Floats, Floats]]
+"""Takes cells and local points, (cells or 1, points, 3). Gives the measure's density and s, both (cells, points)."""
+
+MOST_EXTRA_PATCHES = 200_000
+
+_GAUSS = 0.5 + np.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])
+_GAUSS_WEIGHTS = np.array([5.0, 8.0, 5.0]) / 18
+_EXTRA = np.array([0, 1 / 3, 2 / 3, 1])
+_FINE_WEIGHTS = np.linalg.solve(np.vander(np.r_[_GAUSS, _EXTRA], increasing=True).T, 1 / np.arange(1, 8))
+_TICKS = np.array(list(product(range(3), repeat=3)))
+_POINTS, _WEIGHTS = _GAUSS[_TICKS], _GAUSS_WEIGHTS[_TICKS].prod(axis=1)
+_STRIDES = np.array([9, 3, 1])
+
+
+@dataclass(frozen=True, eq=False)
+class Cubature:
+    """Integration points with positive weights, on which Σ weight · s^k is the integral."""
+
+    cells: Indices
+    weights: Floats
+    severity: Floats
+    error: float
+    """Estimated relative error of the integral."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Patches:
+    cells: Indices
+    low: Floats
+    size: Floats
+    weights: Floats
+    severity: Floats
+    log_integral: Floats
+    log_error: Floats
+    worst_axis: Indices
+
+    def replacing(self, split: Indices, halves: "_Patches") -> "_Patches":
+        names = [field.name for field in fields(self)]
+        return _Patches(*(np.concatenate([np.delete(getattr(self, n), split, 0), getattr(halves, n)]) for n in names))
+
+
+def adapt(sample: Sampler, cell_count: int, exponent: float, tolerance: float) -> Cubature:
+    """Points for ∫ s^exponent. If the limit on patches stops it short of the tolerance, `error` shows that."""
+    patches = _examine(sample, np.arange(cell_count), np.zeros((1, 3)), np.ones((1, 3)), exponent)
+    while True:
+        log_error = logsumexp(patches.log_error)
+        error = float(np.exp(min(log_error - logsumexp(patches.log_integral), 700)))
+        room = cell_count + MOST_EXTRA_PATCHES - len(patches.cells)
+        if error <= tolerance or room <= 0:
+            cells = np.repeat(patches.cells, len(_WEIGHTS))
+            return Cubature(cells, patches.weights.ravel(), patches.severity.ravel(), error)
+
+        worst_first = np.argsort(-patches.log_error)
+        carried = np.cumsum(np.exp(patches.log_error[worst_first] - log_error))
+        split = worst_first[: min(np.searchsorted(carried, min(0.9, 1 - 0.7 * tolerance / error)) + 1, room)]
+        shift = patches.size[split] * np.eye(3)[patches.worst_axis[split]] / 2
+        low = np.concatenate([patches.low[split], patches.low[split] + shift])
+        size = np.tile(patches.size[split] - shift, (2, 1))
+        patches = patches.replacing(split, _examine(sample, np.tile(patches.cells[split], 2), low, size, exponent))
+
+
+def _examine(sample: Sampler, cells: Indices, low: Floats, size: Floats, exponent: float) -> _Patches:
+    """Integrate over boxes and estimate the error. `low` and `size` may be one row, for the same box in each cell."""
+    count = len(cells)
+    measure, severity = sample(cells, low[:, None] + size[:, None] * _POINTS)
+    log_values = _log_integrand(measure, severity, exponent)
+    heaviest = log_values.argmax(axis=1)
+
+    # (patches, axis, point of the line): three of the patch's own points, then four new ones.
+    own = (heaviest[:, None] - _STRIDES * _TICKS[heaviest])[..., None] + _STRIDES[:, None] * np.arange(3)
+    new = np.where(np.eye(3, dtype=bool)[:, None], _EXTRA[:, None], _POINTS[heaviest, None, None])
+    new_values = _log_integrand(*sample(cells, low[:, None] + size[:, None] * new.reshape(count, -1, 3)), exponent)
+    own_values = log_values[np.arange(count)[:, None, None], own]
+    lines = np.concatenate([own_values, new_values.reshape(count, 3, -1)], axis=2)
+    log_change = np.abs(logsumexp(lines, axis=2, b=_FINE_WEIGHTS) - logsumexp(own_values, axis=2, b=_GAUSS_WEIGHTS))
+
+    weights = size.prod(axis=1, keepdims=True) * _WEIGHTS
+    log_integral = logsumexp(log_values + np.log(weights), axis=1)
+    total_change = log_change.sum(axis=1) + 1e-16
+    log_error = log_integral + total_change + np.log(-np.expm1(-total_change))
+    low, size = np.broadcast_to(low, (count, 3)), np.broadcast_to(size, (count, 3))
+    return _Patches(cells, low, size, measure * weights, severity, log_integral, log_error, log_change.argmax(axis=1))
+
+
+def _log_integrand(measure: Floats, severity: Floats, exponent: float) -> Floats:
+    tiny = np.finfo(float).tiny
+    log_values: Floats = np.log(np.maximum(measure, tiny)) + exponent * np.log(np.maximum(severity, tiny))
+    return log_values
