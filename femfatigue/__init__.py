@@ -1,1 +1,26 @@
-"""femfatigue."""
+"""The probabilistic fatigue life of structures. Public is what `__all__` lists, and nothing else."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from femfatigue.errors import InputError, SolveError
+from femfatigue.version import __version__
+
+if TYPE_CHECKING:
+    from femfatigue.job import run
+    from femfatigue.result.result import Result
+
+__all__ = ["InputError", "Result", "SolveError", "__version__", "run"]
+
+# These bring in NumPy and SciPy, so they are imported on first use and the command's help stays instant.
+_HOMES = {"Result": "result.result", "run": "job"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'femfatigue' has no attribute {name!r}")
+    return getattr(import_module(f"femfatigue.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -18,6 +18,7 @@ class Element:
 
     name: str
     """meshio's name for the cell type."""
+    vtk_type: int
     nodes: Floats
     """(nodes, 3): local coordinates."""
     coefficients: Floats
@@ -52,16 +53,16 @@ def _monomials(local: Floats) -> Floats:
     return products.reshape(*local.shape[:-1], 27)
 
 
-def _from_skfem(name: str, basis: Any, nodes: Floats) -> Element:
+def _from_skfem(name: str, vtk_type: int, basis: Any, nodes: Floats) -> Element:
     order = np.abs(nodes[:, None] - basis.doflocs).sum(axis=2).argmin(axis=1)
     grid = tensor_grid(np.array([0.0, 0.5, 1.0]))
     values, gradients = zip(*(basis.lbasis(grid.T, function) for function in order), strict=True)
     # This inverse has whole entries. Rounding restores them, so that a rigid motion gives no strain.
     fit = np.rint(np.linalg.inv(_monomials(grid)))
-    return Element(name, nodes, fit @ np.transpose(values), fit @ np.transpose(gradients).reshape(27, -1))
+    return Element(name, vtk_type, nodes, fit @ np.transpose(values), fit @ np.transpose(gradients).reshape(27, -1))
 
 
 _CORNERS = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)], float)
 _EDGES = [(0, 1), (1, 2), (2, 3), (3, 0), (4, 5), (5, 6), (6, 7), (7, 4), (0, 4), (1, 5), (2, 6), (3, 7)]
 
-HEX20 = _from_skfem("hexahedron20", skfem.ElementHexS2(), np.vstack([_CORNERS, _CORNERS[_EDGES].mean(axis=1)]))
+HEX20 = _from_skfem("hexahedron20", 25, skfem.ElementHexS2(), np.vstack([_CORNERS, _CORNERS[_EDGES].mean(axis=1)]))

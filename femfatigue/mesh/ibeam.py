@@ -1,5 +1,6 @@
 """The I-beam: its dimensions, and its mesh of quadratic hexahedra on given grid planes."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +31,11 @@ class IBeam:
     def outstand(self) -> float:
         """How far a flange stands out from the web."""
         return (self.flange_width - self.web_thickness) / 2
+
+    @property
+    def spreading_length(self) -> float:
+        """The scale on which the flange, as a beam bedded on the web, spreads a load's edge: (I_flange / f)^(1/3)."""
+        return math.cbrt(self.flange_width * self.flange_thickness**3 / (12 * self.web_thickness))
 
     @property
     def second_moment(self) -> float:

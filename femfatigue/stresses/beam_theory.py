@@ -31,7 +31,9 @@ def internal_forces(length: float, footprint: float, x: Floats, centre: Floats) 
     return reaction * x - passed * arm, reaction - passed
 
 
-def section_stresses(beam: IBeam, theory: Theory, y: Floats, z: Floats, in_web: Floats) -> tuple[Floats, Floats, Floats]:
+def section_stresses(
+    beam: IBeam, theory: Theory, y: Floats, z: Floats, in_web: Floats
+) -> tuple[Floats, Floats, Floats]:
     """σxx for a unit moment, and σxy and σxz for a unit shear force. `in_web` is 1 in the web and 0 in the flanges.
 
     `thin-wall` has σxy in the web and σxz in the flanges. `cartiaux`, the paper's model, has both everywhere, and an
@@ -61,7 +63,6 @@ class BeamTheoryStresses:
     """The load's length along the span; 0 for a point load."""
     peak_tolerance: float
     """By what fraction the largest stress over the states may miss the true peak."""
-    upward: bool = False
 
     @property
     def cell_count(self) -> int:
@@ -74,8 +75,9 @@ class BeamTheoryStresses:
     @cached_property
     def _offsets(self) -> Floats:
         # Between states c / n apart, M falls by at most c / (8 n²) from its peak, which is about L / 4.
-        intervals = math.ceil(math.sqrt(self.footprint / (2 * self.beam.length * self.peak_tolerance)))
-        return self.footprint * np.linspace(-0.5, 0.5, max(intervals, 8) + 1)
+        reach = min(self.footprint, 2 * self.beam.length)
+        intervals = math.ceil(math.sqrt(reach / (2 * self.beam.length * self.peak_tolerance)))
+        return reach * np.linspace(-0.5, 0.5, max(intervals, 8) + 1)
 
     @cached_property
     def _in_web(self) -> Floats:
@@ -92,11 +94,11 @@ class BeamTheoryStresses:
             centres = np.sort(np.concatenate([x + self._offsets, flush], axis=-1).clip(0, length))
         return Chunk(geometry.points, geometry.jacobian, self._stress(cells, geometry.points, centres))
 
-    def frames(self, positions: Floats) -> Iterator[Frame]:
+    def frames(self, positions: Floats, upward: bool) -> Iterator[Frame]:
         """The load at each position in turn, with the stresses averaged at the nodes."""
         cells, points = np.arange(self.cell_count), self.mesh.points[self.mesh.cells]
         for position in positions:
-            stress = self._stress(cells, points, np.array([position]))
+            stress = (-1 if upward else 1) * self._stress(cells, points, np.array([position]))
             nodal = np.column_stack([self.mesh.nodal_mean(stress[:, component]) for component in range(6)])
             yield Frame(float(position), nodal, None)
 
@@ -104,7 +106,6 @@ class BeamTheoryStresses:
         x, y, z = np.split(points, 3, axis=-1)
         moment, shear = internal_forces(self.beam.length, self.footprint, x, centres)
         bending, web, flange = section_stresses(self.beam, self.theory, y, z, self._in_web[cells, None, None])
-        sign = -1 if self.upward else 1
         stress = np.zeros((len(cells), 6, *moment.shape[1:]))
-        stress[:, 0], stress[:, 3], stress[:, 5] = sign * bending * moment, sign * web * shear, sign * flange * shear
+        stress[:, 0], stress[:, 3], stress[:, 5] = bending * moment, web * shear, flange * shear
         return stress

@@ -1,8 +1,11 @@
 """One factorisation of a symmetric positive definite matrix: PARDISO where it is installed, SuperLU elsewhere."""
 
 import os
+import re
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
+from importlib import metadata
+from pathlib import Path
 
 from scipy import sparse
 from scipy.sparse.linalg import splu
@@ -26,12 +29,21 @@ def choose_solver() -> str:
     if wanted == "superlu":
         return wanted
     try:
+        _point_to_mkl()
         import pypardiso  # noqa: F401
     except (ImportError, OSError) as error:
         if wanted:
             raise InputError(f"{_VARIABLE}: PARDISO does not load ({error}). Install pypardiso, or unset it.") from None
         return "superlu"
     return "pardiso"
+
+
+def _point_to_mkl() -> None:
+    """Unless told where MKL is, pypardiso searches the whole environment for it, once for each factorisation."""
+    with suppress(metadata.PackageNotFoundError):
+        for file in metadata.files("mkl") or []:
+            if re.fullmatch(r"libmkl_rt\.so[.\d]*|mkl_rt[.\d]*\.dll", file.name) and Path(file.locate()).is_file():
+                os.environ.setdefault("PYPARDISO_MKL_RT", str(Path(file.locate()).resolve()))
 
 
 def factorise(upper: sparse.csr_array, solver: str) -> AbstractContextManager[Solve]:

@@ -25,7 +25,7 @@ def footprint_loads(mesh: Mesh, footprint: tuple[float, float], direction: Float
 
     rows, forces = [], []
     for centre in centres:
-        low, high = (np.clip(([centre, 0] + edge - origin) / size, 0, 1) for edge in (-half, half))
+        low, high = (np.clip((np.array([centre, 0]) + edge - origin) / size, 0, 1) for edge in (-half, half))
         hit = (high > low).all(axis=1)
         extent = (high - low)[hit]
         local = np.insert(low[hit, None] + extent[:, None] * square, 1, 1.0, axis=2)

@@ -34,10 +34,30 @@ class Cubature:
     """Integration points with positive weights, on which Σ weight · s^k is the integral."""
 
     cells: Indices
+    """(patches,)."""
+    low: Floats
+    """(patches, 3): a patch's first corner, in its cell's local coordinates."""
+    size: Floats
+    """(patches, 3)."""
     weights: Floats
+    """(patches, 27)."""
     severity: Floats
+    """(patches, 27)."""
     error: float
     """Estimated relative error of the integral."""
+
+    @property
+    def local(self) -> Floats:
+        """(patches, 27, 3): the points."""
+        points: Floats = self.low[:, None] + self.size[:, None] * _POINTS
+        return points
+
+    def log_terms(self, exponent: float) -> Floats:
+        """ln(weight · s^k) at each point."""
+        return _log_integrand(self.weights, self.severity, exponent)
+
+    def log_integral(self, exponent: float) -> float:
+        return float(logsumexp(self.log_terms(exponent)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,8 +84,7 @@ def adapt(sample: Sampler, cell_count: int, exponent: float, tolerance: float) -
         error = float(np.exp(min(log_error - logsumexp(patches.log_integral), 700)))
         room = cell_count + MOST_EXTRA_PATCHES - len(patches.cells)
         if error <= tolerance or room <= 0:
-            cells = np.repeat(patches.cells, len(_WEIGHTS))
-            return Cubature(cells, patches.weights.ravel(), patches.severity.ravel(), error)
+            return Cubature(patches.cells, patches.low, patches.size, patches.weights, patches.severity, error)
 
         worst_first = np.argsort(-patches.log_error)
         carried = np.cumsum(np.exp(patches.log_error[worst_first] - log_error))

@@ -1,0 +1,71 @@
+"""Turn what Pydantic found wrong with a case into one message: the key, the cause and the remedy."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from typing import Any, get_args
+
+from pydantic import ValidationError
+
+from femfatigue.case.schema import Case, Conflict, Table
+
+Location = tuple[int | str, ...]
+
+
+def complaint(error: ValidationError) -> str:
+    """The first fault. An unknown key comes before all others, since it usually explains a missing one."""
+    faults = error.errors(include_url=False)
+    fault = next((fault for fault in faults if fault["type"] == "extra_forbidden"), faults[0])
+    location, kind, context = fault["loc"], fault["type"], fault.get("ctx", {})
+    key = _dotted(location)
+
+    if isinstance(cause := context.get("error"), Conflict):
+        return f"{_dotted((*location, cause.key))}: {cause}"
+    if kind == "value_error":
+        return f"{key}: {cause}"
+    if kind == "extra_forbidden":
+        return f"{key}: unknown key. {_nearest_key(location)}"
+    if kind == "missing":
+        remedy = f"Add it under [{_dotted(location[:-1])}]" if location[:-1] else "Add this table"
+        return f'{key}: missing. {remedy}; "femfatigue new DIR" writes an example.'
+    if kind == "literal_error":
+        return f"{key}: {fault['input']!r:.60} is not known. Use {context['expected']}.".replace("'", '"')
+    if kind in ("model_type", "dict_type"):
+        if location[0] == "loads":
+            return f"{key}: a load is a table with a name. Put its keys under [loads.vehicle]."
+        return f"{key}: this must be one table. Put its keys under the line [{key}]."
+    return f"{key}: {fault['msg']}."
+
+
+def _dotted(location: Location) -> str:
+    return "".join(f", item {part + 1}" if isinstance(part, int) else f".{part}" for part in location).removeprefix(".")
+
+
+def _nearest_key(location: Location) -> str:
+    name, known = str(location[-1]), list(_table_at(location[:-1]).model_fields)
+    for table, field in Case.model_fields.items():
+        if table != location[0] and any(name in inner.model_fields for inner in _tables_in(field.annotation)):
+            return f"It belongs under [{'loads.NAME' if table == 'loads' else table}]."
+    guess = _closest(name, known)
+    return f"{f'Did you mean {guess}? ' if guess else ''}Known here: {', '.join(known)}."
+
+
+def _closest(name: str, known: Iterable[str]) -> str | None:
+    return next(iter(difflib.get_close_matches(name.lower(), list(known), n=1, cutoff=0.5)), None)
+
+
+def _table_at(location: Location) -> type[Table]:
+    table: type[Table] = Case
+    parts = iter(location)
+    for part in parts:
+        if field := table.model_fields.get(str(part)):
+            table = next(_tables_in(field.annotation))
+            if part == "loads":
+                next(parts)  # The load's name is the user's, and may be any word.
+    return table
+
+
+def _tables_in(annotation: Any) -> Iterator[type[Table]]:
+    for inner in get_args(annotation):
+        yield from _tables_in(inner)
+    if not get_args(annotation) and isinstance(annotation, type) and issubclass(annotation, Table):
+        yield annotation

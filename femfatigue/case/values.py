@@ -1,0 +1,73 @@
+"""The kinds of value that a case's keys take, each with its check and its remedy."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator
+
+from femfatigue.case.quantities import FORCE, LENGTH, STRESS, VOLUME, Dimension, parse_number, parse_quantity
+
+
+def require(holds: Callable[[Any], bool], complaint: str) -> AfterValidator:
+    def check(value: Any) -> Any:
+        if not holds(value):
+            raise ValueError(complaint)
+        return value
+
+    return AfterValidator(check)
+
+
+def listing(count: int | None, example: str) -> BeforeValidator:
+    """A list of `count` items, or of any number. From Python, a tuple or an array will do."""
+
+    def check(value: Any) -> Any:
+        items = value.tolist() if hasattr(value, "tolist") else value
+        if not isinstance(items, list | tuple) or count not in (None, len(items)):
+            raise ValueError(f"this must be a list{f' of {count}' if count else ''}. Write it as {example}.")
+        return items
+
+    return BeforeValidator(check)
+
+
+def _measured_in(dimension: Dimension) -> BeforeValidator:
+    return BeforeValidator(partial(parse_quantity, dimension=dimension))
+
+
+def _count(value: object) -> int:
+    number = parse_number(value)
+    if not (1 <= number <= 1e15 and number.is_integer()):
+        raise ValueError("this is a count. Give a whole number from 1 to 1e15.")
+    return int(number)
+
+
+def _normalised(vector: tuple[float, ...]) -> tuple[float, ...]:
+    return tuple(component / math.hypot(*vector) for component in vector)
+
+
+_POSITIVE = require(lambda value: value > 0, "this must be positive. Give a value above zero.")
+
+Number = Annotated[float, BeforeValidator(parse_number)]
+Positive = Annotated[Number, _POSITIVE]
+Exponent = Annotated[
+    Positive, require(lambda value: 0.01 <= value <= 1000, "this is beyond any material's. Give 0.01 to 1000.")
+]
+Probability = Annotated[
+    Number, require(lambda value: 0 < value < 1, "a probability must lie strictly between 0 and 1. Write 5% as 0.05.")
+]
+Count = Annotated[int, BeforeValidator(_count)]
+Direction = Annotated[
+    tuple[Number, Number, Number],
+    listing(3, "[x, y, z], such as [0, -1, 0] for downwards"),
+    require(any, "this points nowhere. Give one that is not all zeros, such as [0, -1, 0] for downwards."),
+    AfterValidator(_normalised),
+]
+
+Length = Annotated[float, _measured_in(LENGTH), _POSITIVE]
+Extent = Annotated[
+    float, _measured_in(LENGTH), require(lambda value: value >= 0, "this is negative. Give a length of zero or more.")
+]
+Volume = Annotated[float, _measured_in(VOLUME), _POSITIVE]
+Stress = Annotated[float, _measured_in(STRESS), _POSITIVE]
+Force = Annotated[float, _measured_in(FORCE)]

@@ -1,0 +1,68 @@
+"""The command line: a thin shell that imports the rest only once it has work to do."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from femfatigue.errors import InputError, SolveError
+from femfatigue.version import __version__
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Gives 0 on success, 2 for bad input and 1 for a solution that failed."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A path may hold letters that the console lacks.
+    options = _parser().parse_args(arguments)
+    try:
+        options.action(options)
+    except (InputError, SolveError) as error:
+        print(f"femfatigue: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("femfatigue: stopped.", file=sys.stderr)
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="femfatigue",
+        description="How many cycles a structure survives, with what probability, and where it will crack.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"femfatigue {__version__}")
+    commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose.capitalize() + ".", allow_abbrev=False)
+
+    run = command("run", "find a case's fatigue life and failure map")
+    run.add_argument("case", type=Path, metavar="CASE.toml", help="the case file")
+    run.add_argument("--out", type=Path, metavar="DIR", help="folder for the results (default: CASE-results)")
+    run.add_argument("--no-report", action="store_true", help="leave out the picture")
+    run.add_argument("--positions", action="store_true", help="also write a ParaView series of the load crossing")
+    run.set_defaults(action=_run)
+
+    new = command("new", "write a commented case file that runs as it is")
+    new.add_argument("folder", type=Path, metavar="DIR", help="folder for case.toml")
+    new.set_defaults(action=_new)
+    return parser
+
+
+def _run(options: argparse.Namespace) -> None:
+    from femfatigue.files.table import result_table
+    from femfatigue.job import execute
+
+    out = options.out or options.case.parent / f"{options.case.stem}-results"
+    assessment = execute(options.case, out, not options.no_report, options.positions, show_progress=True)
+    print(f"{result_table(assessment)}\n\nResults are in {out}")
+
+
+def _new(options: argparse.Namespace) -> None:
+    from femfatigue.case.template import write_template
+
+    path = write_template(options.folder)
+    quoted = f'"{path}"' if " " in str(path) else path
+    print(f"Wrote {path}. Run it with: femfatigue run {quoted}")

@@ -1,0 +1,47 @@
+"""Write a run's folder of results."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from femfatigue.files.paraview import write_fields, write_series
+from femfatigue.files.staging import SUMMARY, staged
+from femfatigue.progress import Progress
+from femfatigue.result.assessment import Assessment
+from femfatigue.stresses.source import Frame
+from femfatigue.weakest_link.life import WeibullLife
+
+_ROWS = 201
+
+
+def write_results(folder: Path, assessment: Assessment, report: bool, positions: bool, progress: Progress) -> None:
+    solution = assessment.solution
+
+    def frames() -> Iterator[Frame]:
+        for frame in solution.frames():
+            progress("Writing the positions", frame.position / assessment.case.structure.length)
+            yield frame
+
+    progress("Writing the results", None)
+    with staged(folder) as stage:
+        (stage / SUMMARY).write_text(json.dumps(assessment.result.summary, indent=2) + "\n")
+        _write_survival(stage / "survival.csv", assessment.life)
+        write_fields(stage / "fields.vtu", solution.mesh, assessment.result)
+        if positions:
+            write_series(stage, solution.mesh, frames(), assessment.case.load.force)
+        if report:
+            from femfatigue.files.picture import draw_density
+
+            progress("Drawing the failure density", None)
+            draw_density(stage / "failure_density.png", solution.mesh, assessment.nodal_density)
+
+
+def _write_survival(path: Path, life: WeibullLife) -> None:
+    """From a failure probability of 1e-6 to one of 0.9999, evenly in the logarithm of the life."""
+    first, last = life.quantile(np.array([1e-6, 0.9999])).clip(1e-300, 1e300)
+    cycles = np.geomspace(first, last, _ROWS) if first < last else np.geomspace(1, 1e12, _ROWS)
+    hazard = life.hazard(cycles)
+    table = np.column_stack([cycles, np.exp(-hazard), -np.expm1(-hazard)])
+    np.savetxt(path, table, "%.10g", ",", header="cycles,survival_probability,failure_probability", comments="")

@@ -1,0 +1,78 @@
+"""The main job, from a case to its result and its files."""
+
+import os
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from femfatigue.case.reader import read_case
+from femfatigue.errors import InputError, SolveError
+from femfatigue.files.staging import require_writable
+from femfatigue.progress import progress_bar
+from femfatigue.result.assessment import Assessment, assess
+from femfatigue.result.result import Result
+
+
+def run(
+    case: str | os.PathLike[str] | Mapping[str, Any],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    report: bool = True,
+    positions: bool = False,
+    progress: bool = False,
+) -> Result:
+    """Find a structure's fatigue life and where it is likely to crack.
+
+    Args:
+        case: The path of a case file, or a dictionary with the same tables.
+        out: A folder for the result files. Without one, nothing is written.
+        report: Whether those files include the picture.
+        positions: Whether they include a ParaView series of the load crossing.
+        progress: Whether to show progress, if standard error is a terminal.
+
+    Each of the summary's `warnings` is also issued as a `UserWarning`.
+
+    Raises:
+        InputError: The case cannot be used, or the folder cannot be written.
+        SolveError: The solution failed its checks, or ran out of memory.
+    """
+    if not isinstance(case, str | os.PathLike | Mapping):
+        raise InputError(f"case: a {type(case).__name__} is not a case. Give a file's path or a dictionary.")
+    if positions and out is None:
+        raise InputError("positions: the series needs a folder. Give one as out.")
+    source = case if isinstance(case, Mapping) else Path(case).expanduser()
+    result = execute(source, None if out is None else Path(out).expanduser(), report, positions, progress).result
+    for warning in result.summary["warnings"]:
+        warnings.warn(f"{warning['code']}: {warning['message']}", stacklevel=2)
+    return result
+
+
+def execute(
+    source: Path | Mapping[str, Any], out: Path | None, report: bool, positions: bool, show_progress: bool
+) -> Assessment:
+    with _naming(source):
+        case = read_case(source)
+    if out is not None:
+        require_writable(out)
+    with progress_bar(show_progress) as progress:
+        with _naming(source):
+            assessment = assess(case, progress)
+        if out is not None:
+            from femfatigue.files.folder import write_results
+
+            write_results(out, assessment, report, positions, progress)
+    return assessment
+
+
+@contextmanager
+def _naming(source: Path | Mapping[str, Any]) -> Iterator[None]:
+    """Put the case's file at the head of an error."""
+    file = f"{source}: " if isinstance(source, Path) else ""
+    try:
+        yield
+    except (InputError, SolveError) as error:
+        raise type(error)(f"{file}{error}") from None
+    except MemoryError:
+        raise SolveError(f"{file}Memory ran out. Close other programs, or take a coarser mesh or step.") from None

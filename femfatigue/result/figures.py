@@ -1,0 +1,15 @@
+"""Numbers as the summary holds them."""
+
+import math
+
+_LARGEST_LOG = math.log(1e307)
+
+
+def q_entries(log_q: float) -> dict[str, float]:
+    """`log10_Q`, and `Q` where a float can hold it."""
+    return ({"Q": math.exp(log_q)} if abs(log_q) < _LARGEST_LOG else {}) | {"log10_Q": log_q / math.log(10)}
+
+
+def bounded(life: float) -> float | None:
+    """A life, or None for one without bound."""
+    return float(life) if math.isfinite(life) else None

@@ -1,0 +1,73 @@
+"""What a run gives back."""
+
+import json
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from femfatigue.arrays import Floats
+from femfatigue.errors import InputError
+from femfatigue.mesh.solid import Mesh
+from femfatigue.weakest_link.life import WeibullLife
+
+if TYPE_CHECKING:
+    import pyvista
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A structure's life and where it fails. Made by `run`; its arrays are read-only."""
+
+    points: Floats
+    """(nodes, 3): the mesh's nodes, in m."""
+    severity: Floats
+    """(nodes,): the largest Von Mises stress of a passage, in MPa, for the summary's `unit_load`."""
+    failure_probability: Floats
+    """(cells,): the probability that failure starts in each cell. They sum to 1."""
+    failure_density: Floats
+    """(cells,): that probability for each m³."""
+    _summary: str
+    _mesh: Mesh
+    _life: WeibullLife
+
+    def __post_init__(self) -> None:
+        for array in self.points, self.severity, self.failure_probability, self.failure_density:
+            array.setflags(write=False)
+
+    def __repr__(self) -> str:
+        lives = ", ".join(f"{self.quantile(p):.4g} at {p:.0%}" for p in (0.05, 0.5, 0.95))
+        return f"<femfatigue.Result: life in {self.summary['life']['unit']} {lives}>"
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What `summary.json` holds, as a new dictionary."""
+        summary: dict[str, Any] = json.loads(self._summary)
+        return summary
+
+    def survival(self, cycles: ArrayLike) -> Any:
+        """The probability of no crack after so many cycles: a float for a number, an array for an array."""
+        counts = np.asarray(cycles, float)
+        if not np.all(counts >= 0):
+            raise InputError("cycles: a count of cycles cannot be negative or NaN. Give zero or more.")
+        return np.exp(-self._life.hazard(counts))
+
+    def quantile(self, probability: ArrayLike) -> Any:
+        """The life at which the probability of failure reaches this: infinite if it never does."""
+        probabilities = np.asarray(probability, float)
+        if not np.all((probabilities > 0) & (probabilities < 1)):
+            raise InputError("probability: it must lie strictly between 0 and 1. Write 5% as 0.05.")
+        return self._life.quantile(probabilities)
+
+    @property
+    def grid(self) -> "pyvista.UnstructuredGrid":
+        """What `fields.vtu` holds, as a new PyVista grid."""
+        import pyvista
+
+        grid = pyvista.UnstructuredGrid({self._mesh.element.vtk_type: self._mesh.cells}, self.points.copy())
+        grid.point_data["severity"] = self.severity.copy()
+        grid.cell_data["failure_probability"] = self.failure_probability.copy()
+        grid.cell_data["failure_density"] = self.failure_density.copy()
+        grid.set_active_scalars("failure_density")
+        return grid

@@ -1,0 +1,64 @@
+"""A case's stresses under a unit load, by whichever model it names, with the points that integrate them."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from femfatigue.arrays import Floats, Indices
+from femfatigue.case.schema import Case
+from femfatigue.mesh.solid import Mesh
+from femfatigue.progress import Progress
+from femfatigue.result import trust
+from femfatigue.result.convergence import converge
+from femfatigue.result.integral import THEORY_TOLERANCE, integrate_theory
+from femfatigue.result.plan import first_plan, require_room
+from femfatigue.stresses.source import Frame, StressSource
+from femfatigue.weakest_link.cubature import Cubature
+
+_FRAMES = 101
+_FRAMES_WITH_A_STEP = 1001
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    mesh: Mesh
+    source: StressSource
+    cubature: Cubature
+    error: float
+    """Estimated relative error of the integral."""
+    counts: dict[str, int]
+    """What the summary's `size` holds beyond the mesh's own figures."""
+    warnings: list[trust.Caution]
+    frames: Callable[[], Iterator[Frame]]
+    """The unit load crossing the beam, for looking at."""
+
+
+def solve(case: Case, exponent: float, progress: Progress) -> Solution:
+    most_frames = _FRAMES_WITH_A_STEP if case.load.step else _FRAMES
+    if case.structure.model == "finite-element":
+        solid = converge(case, exponent, progress)
+        source, shown = solid.source, _spread(solid.positions, most_frames)
+        return Solution(
+            source.mesh,
+            source,
+            solid.cubature,
+            solid.error,
+            {"unknowns": source.mesh.points.size, "positions": len(solid.positions)},
+            trust.of_solid(case, solid, exponent),
+            partial(source.frames, shown, solid.positions[shown]),
+        )
+
+    grid, passage = first_plan(case)
+    require_room(case, grid, passage, None)
+    theory, cubature = integrate_theory(grid, case.structure.model, case.load.footprint[0], exponent, progress)
+    positions = np.linspace(0, grid.beam.length, min(passage.steps + 1, most_frames))
+    frames = partial(theory.frames, positions, upward=case.load.direction[1] > 0)
+    error = cubature.error + THEORY_TOLERANCE
+    return Solution(theory.mesh, theory, cubature, error, {}, trust.of_theory(grid.beam, error), frames)
+
+
+def _spread(positions: Floats, most: int) -> Indices:
+    """All the positions, or this many of them from end to end."""
+    return np.linspace(0, len(positions) - 1, min(most, len(positions))).round().astype(np.intp)

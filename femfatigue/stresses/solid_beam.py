@@ -1,0 +1,34 @@
+"""The simply supported I-beam as a solid, under a unit load that crosses it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from femfatigue.arrays import Floats, Indices
+from femfatigue.mesh.solid import Mesh
+from femfatigue.progress import Progress, silent
+from femfatigue.stresses.assembly import Elastic
+from femfatigue.stresses.finite_element import FiniteElementStresses
+from femfatigue.stresses.moving_load import footprint_loads
+from femfatigue.stresses.statics import solve_displacements
+
+
+@dataclass(frozen=True)
+class SolidBeam:
+    material: Elastic
+    footprint: tuple[float, float]
+    direction: tuple[float, float, float]
+    solver: str
+
+    def solve(self, mesh: Mesh, positions: Floats, progress: Progress = silent) -> FiniteElementStresses:
+        loads = footprint_loads(mesh, self.footprint, np.array(self.direction), positions)
+        displacements = solve_displacements(mesh, self.material, simple_supports(mesh), loads, self.solver, progress)
+        return FiniteElementStresses(mesh, self.material, displacements)
+
+
+def simple_supports(mesh: Mesh) -> Indices:
+    """The unknowns that are held: both end sections in y and z, and the node nearest the origin in x."""
+    ends = np.concatenate([mesh.face_nodes("left_end"), mesh.face_nodes("right_end")])
+    left = mesh.face_nodes("left_end")
+    anchor = left[np.linalg.norm(mesh.points[left], axis=1).argmin()]
+    return np.concatenate([3 * ends + 1, 3 * ends + 2, [3 * anchor]])
