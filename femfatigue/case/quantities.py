@@ -60,7 +60,7 @@ def parse_quantity(value: object, dimension: Dimension) -> float:
     if factor is None:
         raise ValueError(f"{shown} is not a {dimension.name}. {_unit_remedy(unit, dimension)}")
     magnitude = float(found[1]) * factor
-    if magnitude != 0 and not 1 / LARGEST <= abs(magnitude) <= LARGEST:
+    if re.match(r"[^eE]*[1-9]", found[1]) and not 1 / LARGEST <= abs(magnitude) <= LARGEST:
         raise ValueError(f"{shown} is beyond any structure's {dimension.name}. Check the number and its unit.")
     return magnitude
 
@@ -95,11 +95,10 @@ def _unit_remedy(unit: str, dimension: Dimension) -> str:
 @cache
 def _factor(unit: str, target: str) -> float | None:
     """How many of `target` make one `unit`, or None if that has no meaning."""
-    import pint
-
+    registry = _registry()
     try:
-        return float(_registry().Quantity(1.0, unit).m_as(target))
-    except (pint.PintError, ValueError, TypeError, OverflowError):
+        return float(registry.Quantity(1.0, unit).m_as(target))
+    except Exception:  # Pint refuses odd units with errors of many kinds, assertions among them.
         return None
 
 

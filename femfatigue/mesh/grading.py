@@ -7,9 +7,6 @@ import numpy as np
 
 from femfatigue.arrays import Floats
 
-_GROWTH = math.log(2.2)
-"""Neighbouring cells differ by a factor of 2.2 at most."""
-
 
 @dataclass(frozen=True)
 class Even:
@@ -27,6 +24,8 @@ class Graded:
     length: float
     first: float
     largest: float
+    growth: float = 2.2
+    """The largest ratio of neighbouring cells."""
 
     @property
     def count(self) -> int:
@@ -36,7 +35,7 @@ class Graded:
         if self.count == 1:
             return Even(1).planes()
         ticks = self._cells_after_first * Even(self.count - 1).planes()
-        ramp = self._start * np.expm1(_GROWTH * np.minimum(ticks, self._cells_in_ramp)) / _GROWTH
+        ramp = self._start * np.expm1(self._rate * np.minimum(ticks, self._cells_in_ramp)) / self._rate
         planes: Floats = np.concatenate(
             [[0], self.first + ramp + self._cap * np.maximum(ticks - self._cells_in_ramp, 0)]
         )
@@ -45,20 +44,24 @@ class Graded:
     # The wanted size rises linearly with distance, from _start to _cap. Cells are equal steps of ∫ dx / size.
 
     @property
+    def _rate(self) -> float:
+        return math.log(self.growth)
+
+    @property
     def _cap(self) -> float:
         return max(self.largest, self.first)
 
     @property
     def _start(self) -> float:
-        return min(self.first * _GROWTH / -math.expm1(-_GROWTH), self._cap)
+        return min(self.first * self._rate / -math.expm1(-self._rate), self._cap)
 
     @property
     def _ramp(self) -> float:
-        return min((self._cap - self._start) / _GROWTH, self.length - self.first)
+        return min((self._cap - self._start) / self._rate, self.length - self.first)
 
     @property
     def _cells_in_ramp(self) -> float:
-        return math.log1p(_GROWTH * self._ramp / self._start) / _GROWTH
+        return math.log1p(self._rate * self._ramp / self._start) / self._rate
 
     @property
     def _cells_after_first(self) -> float:

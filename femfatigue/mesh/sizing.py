@@ -74,16 +74,18 @@ class GradedGrid(Grid):
     size: float
     """The largest length of a cell along the span."""
     size_across: float = float("inf")
+    fineness: int = 1
+    """The section has up to this many times the cells, away from the corner."""
     corner_scale: float = 1
 
     def spacings(self) -> tuple[Spacing, Spacing, Spacing]:
         beam = self.beam
         corner = self.corner_scale * min(beam.flange_thickness, beam.web_thickness)
-        return (
-            Mirrored(Graded(beam.length / 2, self.size / 4, self.size)),
-            Mirrored(Graded(beam.web_height / 2, corner, min(beam.web_height / 4, self.size_across))),
-            Graded(beam.outstand, corner, min(beam.outstand / 2, self.size_across)),
+        up, out = (
+            Graded(plate, corner, min(plate / 2, self.size_across) / self.fineness, 2.2 ** (1 / self.fineness))
+            for plate in (beam.web_height / 2, beam.outstand)
         )
+        return Mirrored(Graded(beam.length / 2, self.size / 4, self.size)), Mirrored(up), out
 
     def neighbour(self) -> Self:
         return replace(self, size=2 * self.size)

@@ -1,8 +1,8 @@
 """Solve the I-beam as a solid, measure the error of ∫ s^k, and refine what the case leaves free until it is small.
 
 The step's error shows in the change when every other position is left out. The mesh's shows in the change on a mesh
-with cells twice as long, at the same positions. The two are added without their signs, so that they cannot hide each
-other.
+with cells twice as long, at the same positions, and in the change with a finer section, which is tried on the first and
+coarsest mesh. They are added without their signs, so that they cannot hide each other.
 """
 
 import math
@@ -25,8 +25,9 @@ from femfatigue.weakest_link.cubature import Cubature
 
 QUADRATURE_TOLERANCE = 0.002
 TOLERANCE = 0.007
-"""On the errors of mesh and step together, up to k = 20. Beyond, it grows with k, which holds the life's error."""
+"""On the errors along the span and of the step together, up to k = 20. Beyond, it grows in proportion to k."""
 CORNER_SCALE = 1 / 4
+_FINEST_SECTION = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +58,16 @@ def converge(case: Case, exponent: float, progress: Progress) -> SolidSolution:
     tolerance = TOLERANCE * max(1, exponent / 20)
 
     alternate = passage.positions()[passage.alternate()]
-    coarse = study.log_integral(grid.neighbour(), alternate)
-    corner_change = None
+    section_error, corner_change = 0.0, None
     if isinstance(grid, GradedGrid):
-        sharper = replace(grid.neighbour(), corner_scale=CORNER_SCALE)
-        corner_change = _expm1(study.log_integral(sharper, alternate) - coarse)
+        pilot, coarse, section_error = study.section(
+            grid.neighbour(), alternate, tolerance / 2 if mesh_is_free else math.inf
+        )
+        corner_change = _expm1(study.log_integral(replace(pilot, corner_scale=CORNER_SCALE), alternate) - coarse)
+        grid = pilot.finer()
+        require_room(case, grid, passage, study.beam.solver)
+    else:
+        coarse = study.log_integral(grid.neighbour(), alternate)
 
     mesh_changed = step_changed = True
     while True:
@@ -79,6 +85,7 @@ def converge(case: Case, exponent: float, progress: Progress) -> SolidSolution:
         unfinished = mesh_changed or step_changed
         if not (unfinished and within_reach(next_grid, next_passage, study.beam.solver, source)):
             positions = passage.positions()
+            mesh_error += section_error
             return SolidSolution(grid, positions, source, cubature, mesh_error, step_error, unfinished, corner_change)
         grid, passage, coarse = next_grid, next_passage, with_all
         del source
@@ -92,6 +99,17 @@ class _Study:
 
     def log_integral(self, grid: Grid, positions: Floats) -> float:
         return self._integrate(grid, positions)[1].log_integral(self.exponent)
+
+    def section(self, grid: GradedGrid, positions: Floats, tolerance: float) -> tuple[GradedGrid, float, float]:
+        """The grid with its section refined to the tolerance, the logarithm of its integral, and the error left."""
+        current = self.log_integral(grid, positions)
+        while True:
+            finer = replace(grid, fineness=2 * grid.fineness)
+            following = self.log_integral(finer, positions)
+            error = 1.5 * _expm1(abs(following - current))
+            if error <= tolerance or grid.fineness == _FINEST_SECTION:
+                return grid, current, error
+            grid, current = finer, following
 
     def solve(self, grid: Grid, passage: Passage) -> tuple[FiniteElementStresses, Cubature, float]:
         """The stresses, their integral, and the logarithm of the integral with every other position left out."""

@@ -58,6 +58,8 @@ def _pardiso(upper: sparse.csr_array) -> Iterator[Solve]:
     pardiso = PyPardisoSolver(mtype=2)
     pardiso.set_iparm(1, 1)  # Our settings, which leave out iterative refinement: every solution is checked anyway.
     pardiso.set_iparm(2, 2)  # Nested dissection.
+    pardiso.set_iparm(24, 1)  # The two-level factorisation, which the next setting needs.
+    pardiso.set_iparm(37, -80)  # Group rows of like pattern, as a node's three are. It orders 3 times as fast.
     # OpenBLAS's idle threads would spin on the cores that MKL's need.
     with ThreadpoolController().select(internal_api="openblas").limit(limits=1):
         try:

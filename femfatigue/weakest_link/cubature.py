@@ -7,7 +7,7 @@ halved along their worst axis until the errors, added without their signs, are w
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from itertools import product
 
 import numpy as np
@@ -19,6 +19,7 @@ Sampler = Callable[[Indices, Floats], tuple[Floats, Floats]]
 """Takes cells and local points, (cells or 1, points, 3). Gives the measure's density and s, both (cells, points)."""
 
 MOST_EXTRA_PATCHES = 200_000
+_INHERITED = 1 / 4
 
 _GAUSS = 0.5 + np.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])
 _GAUSS_WEIGHTS = np.array([5.0, 8.0, 5.0]) / 18
@@ -88,11 +89,29 @@ def adapt(sample: Sampler, cell_count: int, exponent: float, tolerance: float) -
 
         worst_first = np.argsort(-patches.log_error)
         carried = np.cumsum(np.exp(patches.log_error[worst_first] - log_error))
-        split = worst_first[: min(np.searchsorted(carried, min(0.9, 1 - 0.7 * tolerance / error)) + 1, room)]
+        last = worst_first[np.searchsorted(carried, min(0.9, 1 - 0.7 * tolerance / error))]
+        # Mirror images go together, or else round-off would choose between them and units would change the answer.
+        split = worst_first[: min(np.sum(patches.log_error > patches.log_error[last] - 1e-3), room)]
         shift = patches.size[split] * np.eye(3)[patches.worst_axis[split]] / 2
         low = np.concatenate([patches.low[split], patches.low[split] + shift])
         size = np.tile(patches.size[split] - shift, (2, 1))
-        patches = patches.replacing(split, _examine(sample, np.tile(patches.cells[split], 2), low, size, exponent))
+        halves = _examine(sample, np.tile(patches.cells[split], 2), low, size, exponent)
+        patches = patches.replacing(split, _doubted(halves, patches.log_integral[split], patches.worst_axis[split]))
+
+
+def _doubted(halves: _Patches, log_whole: Floats, axis: Indices) -> _Patches:
+    """Hold each half's error to a part of what the halving changed. Across a kink, its own estimate can vanish."""
+    floor = np.tile(_log_difference(np.logaddexp(*halves.log_integral.reshape(2, -1)), log_whole), 2) + np.log(
+        _INHERITED
+    )
+    worst_axis = np.where(floor > halves.log_error, np.tile(axis, 2), halves.worst_axis)
+    return replace(halves, log_error=np.maximum(floor, halves.log_error), worst_axis=worst_axis)
+
+
+def _log_difference(first: Floats, second: Floats) -> Floats:
+    """ln |e^first − e^second|."""
+    difference: Floats = np.maximum(first, second) + np.log(1e-16 - np.expm1(-np.abs(first - second)))
+    return difference
 
 
 def _examine(sample: Sampler, cells: Indices, low: Floats, size: Floats, exponent: float) -> _Patches:
@@ -112,8 +131,7 @@ def _examine(sample: Sampler, cells: Indices, low: Floats, size: Floats, exponen
 
     weights = size.prod(axis=1, keepdims=True) * _WEIGHTS
     log_integral = logsumexp(log_values + np.log(weights), axis=1)
-    total_change = log_change.sum(axis=1) + 1e-16
-    log_error = log_integral + total_change + np.log(-np.expm1(-total_change))
+    log_error = _log_difference(log_integral + log_change.sum(axis=1), log_integral)
     low, size = np.broadcast_to(low, (count, 3)), np.broadcast_to(size, (count, 3))
     return _Patches(cells, low, size, measure * weights, severity, log_integral, log_error, log_change.argmax(axis=1))
 

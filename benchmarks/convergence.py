@@ -1,0 +1,62 @@
+"""How far the default mesh and step are from converged, on beams of many proportions. Takes about 15 minutes.
+
+Each is solved again with elements half as long, a section twice as fine and 2.3 times the positions.
+"""
+
+import math
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+
+from femfatigue.case.reader import read_case
+from femfatigue.mesh.sizing import GradedGrid
+from femfatigue.progress import silent
+from femfatigue.result.convergence import converge
+from femfatigue.result.integral import integrate
+from femfatigue.stresses.factorisation import choose_solver
+from femfatigue.stresses.passage import Passage
+from femfatigue.stresses.solid_beam import SolidBeam
+
+EXAMPLE = Path(__file__).parent.parent / "examples" / "i-beam" / "case.toml"
+KEYS = "length", "height", "flange_width", "flange_thickness", "web_thickness"
+# The dimensions and the footprint in mm, then k.
+BEAMS = [
+    ((20000, 1315, 650, 60, 12), (1000, 12), 4.5),
+    ((20000, 1315, 650, 60, 12), (2000, 12), 4.5),
+    ((8000, 1315, 650, 60, 12), (1000, 12), 10),
+    ((8000, 1315, 650, 60, 12), (250, 12), 4.5),
+    ((8000, 2000, 500, 30, 14), (500, 14), 4.5),
+    ((3000, 300, 150, 10.7, 7.1), (200, 7.1), 4.5),
+    ((8000, 300, 150, 10.7, 7.1), (500, 100), 6),
+    ((2000, 300, 300, 19, 11), (400, 11), 4.5),
+    ((2000, 300, 300, 19, 11), (400, 300), 4.5),
+    ((4000, 500, 300, 80, 50), (500, 50), 8),
+    ((6000, 600, 200, 20, 10), (6000, 10), 4.5),
+]
+
+
+def row(dimensions: tuple[float, ...], footprint: tuple[float, float], exponent: float) -> str:
+    tables = tomllib.loads(EXAMPLE.read_text(encoding="utf-8"))
+    tables["structure"] |= {key: f"{value} mm" for key, value in zip(KEYS, dimensions, strict=True)}
+    tables["loads"]["vehicle"]["footprint"] = [f"{value} mm" for value in footprint]
+    case = read_case(tables)
+    default = converge(case, exponent, silent)
+    assert isinstance(default.grid, GradedGrid)
+
+    beam = default.grid.beam
+    grid = replace(default.grid, size=default.grid.size / 2, fineness=2 * default.grid.fineness)
+    positions = Passage(beam.length, int(2.3 * len(default.positions)), case.load.footprint[0] / 2).positions()
+    solid = SolidBeam(default.source.material, case.load.footprint, case.load.direction, choose_solver())
+    finer = integrate(solid.solve(grid.mesh(), positions), exponent, 0.002)
+    error = math.expm1(default.cubature.log_integral(exponent) - finer.log_integral(exponent))
+
+    sizes = [" × ".join(map(str, values)) for values in (dimensions, footprint)]
+    figures = f"{error:+.2%}", f"{default.error:.2%}", f"{default.corner_change:+.1%}"
+    return "| " + " | ".join([*sizes, str(exponent), *figures]) + " |"
+
+
+if __name__ == "__main__":
+    print("| L × h × b × e × f (mm) | footprint (mm) | k | Q against finer | `Q_error` | sharper corner |")
+    print("| --- " * 6 + "|")
+    for arguments in BEAMS:
+        print(row(*arguments), flush=True)
