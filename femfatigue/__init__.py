@@ -7,13 +7,21 @@ from femfatigue.errors import InputError, SolveError
 from femfatigue.version import __version__
 
 if TYPE_CHECKING:
-    from femfatigue.job import run
+    from femfatigue.job import run, simulate
     from femfatigue.result.result import Result
+    from femfatigue.result.simulation import Simulation
+    from femfatigue.weakest_link.specimen import SNField
 
-__all__ = ["InputError", "Result", "SolveError", "__version__", "run"]
+__all__ = ["InputError", "Result", "SNField", "Simulation", "SolveError", "__version__", "run", "simulate"]
 
 # These bring in NumPy and SciPy, so they are imported on first use and the command's help stays instant.
-_HOMES = {"Result": "result.result", "run": "job"}
+_HOMES = {
+    "Result": "result.result",
+    "SNField": "weakest_link.specimen",
+    "Simulation": "result.simulation",
+    "run": "job",
+    "simulate": "job",
+}
 
 
 def __getattr__(name: str) -> object:

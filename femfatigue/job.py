@@ -1,18 +1,22 @@
 """The main job, from a case to its result and its files."""
 
 import os
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from femfatigue.arguments import counts
 from femfatigue.case.reader import read_case
 from femfatigue.errors import InputError, SolveError
 from femfatigue.files.staging import require_writable
-from femfatigue.progress import progress_bar
-from femfatigue.result.assessment import Assessment, assess
+from femfatigue.progress import progress_bar, silent
+from femfatigue.result.assessment import Assessment, assess, condense
 from femfatigue.result.result import Result
+from femfatigue.result.simulation import Simulation, simulate_structures
+from femfatigue.result.solution import solve
+from femfatigue.result.trust import issue
 
 
 def run(
@@ -38,15 +42,25 @@ def run(
         InputError: The case cannot be used, or the folder cannot be written.
         SolveError: The solution failed its checks, or ran out of memory.
     """
-    if not isinstance(case, str | os.PathLike | Mapping):
-        raise InputError(f"case: a {type(case).__name__} is not a case. Give a file's path or a dictionary.")
     if positions and out is None:
         raise InputError("positions: the series needs a folder. Give one as out.")
-    source = case if isinstance(case, Mapping) else Path(case).expanduser()
-    result = execute(source, None if out is None else Path(out).expanduser(), report, positions, progress).result
-    for warning in result.summary["warnings"]:
-        warnings.warn(f"{warning['code']}: {warning['message']}", stacklevel=2)
+    result = execute(_source(case), None if out is None else Path(out).expanduser(), report, positions, progress).result
+    issue(result.summary["warnings"])
     return result
+
+
+def simulate(case: str | os.PathLike[str] | Mapping[str, Any], count: int, seed: int = 0) -> Simulation:
+    """Simulate `count` structures flaw by flaw, with the Poisson flaw model.
+
+    It takes the same case as `run` and finds the same stresses, but makes no use of the hazard integral. So its lives
+    and failure points are an independent check of the survival curve and the failure density.
+    """
+    source, count, seed = _source(case), counts("count", count), counts("seed", seed, least=0)
+    with _naming(source):
+        checked = read_case(source)
+        solution = solve(checked, silent)
+    issue([asdict(warning) for warning in solution.warnings])
+    return simulate_structures(checked, solution.source, solution.integrals, count, seed)
 
 
 def execute(
@@ -58,12 +72,19 @@ def execute(
         require_writable(out)
     with progress_bar(show_progress) as progress:
         with _naming(source):
-            assessment = assess(case, progress)
+            solution = solve(case, progress)
+            assessment = assess(case, condense(case, solution, progress))
         if out is not None:
             from femfatigue.files.folder import write_results
 
-            write_results(out, assessment, report, positions, progress)
+            write_results(out, assessment, solution, report, positions, progress)
     return assessment
+
+
+def _source(case: object) -> Path | Mapping[str, Any]:
+    if not isinstance(case, str | os.PathLike | Mapping):
+        raise InputError(f"case: a {type(case).__name__} is not a case. Give a file's path or a dictionary.")
+    return case if isinstance(case, Mapping) else Path(case).expanduser()
 
 
 @contextmanager

@@ -16,4 +16,6 @@ if __name__ == "__main__":
     mesh = GradedGrid(IBeam(20, 1.315, 0.65, 0.06, 0.012), size=1).mesh()
     region = np.isin(np.arange(len(mesh.cells)), mesh.volume_regions["flanges"]).astype(np.int32)
     cells = [(mesh.element.name, mesh.cells.astype(np.int32))]
-    meshio.write(Path(__file__).with_name("i-beam.vtu"), meshio.Mesh(mesh.points, cells, cell_data={"region": [region]}))
+    meshio.write(
+        Path(__file__).with_name("i-beam.vtu"), meshio.Mesh(mesh.points, cells, cell_data={"region": [region]})
+    )

@@ -19,6 +19,7 @@ class Dimension:
 
 
 LENGTH = Dimension("length", "m", "12 mm", ("m", "cm", "mm", "in", "ft"))
+AREA = Dimension("surface", "m**2", "1000 mm^2", ("m^2", "cm^2", "mm^2", "in^2"))
 VOLUME = Dimension("volume", "m**3", "30 cm^3", ("m^3", "cm^3", "mm^3", "in^3"))
 FORCE = Dimension("force", "MN", "250 kN", ("N", "kN", "MN", "tf", "lbf", "kip"))
 STRESS = Dimension("stress", "MPa", "200 MPa", ("Pa", "kPa", "MPa", "GPa", "N/mm^2", "psi", "ksi"))

@@ -3,12 +3,15 @@
 import re
 import tomllib
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
+from femfatigue.arguments import checked
 from femfatigue.case.complaints import complaint
+from femfatigue.case.quantities import FORCE, parse_quantity
 from femfatigue.case.schema import Case
 from femfatigue.case.text import read_text
 from femfatigue.errors import InputError
@@ -17,10 +20,21 @@ MOST_BYTES = 1_000_000
 
 
 def read_case(source: Path | Mapping[str, Any]) -> Case:
+    """Paths in a file are relative to it; in a case built in code, to the working folder."""
+    tables, folder = (_read_tables(source), source.parent) if isinstance(source, Path) else (dict(source), Path())
     try:
-        return Case.model_validate(_read_tables(source) if isinstance(source, Path) else dict(source))
+        return Case.model_validate(tables, context=folder)
     except ValidationError as error:
-        raise InputError(complaint(error)) from None
+        raise InputError(complaint(error, tables)) from None
+
+
+def with_loading(case: Case, force: str | None, cycles: Mapping[str, Any] | None) -> Case:
+    """The case with another force or another `[cycles]` table."""
+    tables = dict(case)
+    if force is not None:
+        load = case.load.model_copy(update={"force": checked("force", partial(parse_quantity, dimension=FORCE), force)})
+        tables["loads"] = dict.fromkeys(case.loads, load)
+    return read_case(tables if cycles is None else tables | {"cycles": cycles})
 
 
 def _read_tables(path: Path) -> dict[str, Any]:

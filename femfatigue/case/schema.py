@@ -2,24 +2,16 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BeforeValidator, model_validator
 
 from femfatigue.case import values
+from femfatigue.case.base import Conflict, Table
+from femfatigue.case.cycles import Cycles
+from femfatigue.case.fatigue import Fatigue
 from femfatigue.case.values import listing, require
 
-LARGEST_EXPONENT = 1000
-
-
-class Conflict(ValueError):
-    """Values that are each possible, but not together. `key` leads from the table to the one to change."""
-
-    def __init__(self, key: str, complaint: str) -> None:
-        super().__init__(complaint)
-        self.key = key
-
-
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+VOLUME_REGIONS = "web", "flanges"
+FACE_REGIONS = "top", "bottom", "left_end", "right_end"
 
 
 class Structure(Table):
@@ -79,25 +71,6 @@ class MovingLoad(Table):
         return abs(self.direction[0]) + abs(self.direction[2]) < 1e-9
 
 
-class Fatigue(Table):
-    strength: values.Stress
-    cycles: values.Positive
-    probability: values.Probability
-    slope: values.Exponent
-    weibull_modulus: values.Exponent
-    specimen_size: values.Volume
-
-    @model_validator(mode="after")
-    def _exponent_is_within_limit(self) -> Self:
-        if self.slope * self.weibull_modulus > LARGEST_EXPONENT:
-            raise Conflict(
-                "weibull_modulus",
-                f"times slope it must be at most {LARGEST_EXPONENT}. Give the modulus of the specimens' lives, which "
-                "is that of their strengths divided by slope.",
-            )
-        return self
-
-
 class Output(Table):
     probabilities: Annotated[tuple[values.Probability, ...], listing(None, "[0.001, 0.01]")] = ()
 
@@ -106,7 +79,12 @@ class Case(Table):
     structure: Structure
     material: Material | None = None
     loads: dict[str, MovingLoad]
-    fatigue: Fatigue
+    cycles: Cycles = Cycles()
+    fatigue: Annotated[
+        tuple[Fatigue, ...],
+        BeforeValidator(lambda tables: tables if isinstance(tables, list | tuple) else [tables]),
+        require(lambda tables: 1 <= len(tables) <= 20, "give one [fatigue] table, or from 1 to 20 [[fatigue]] tables."),
+    ]
     output: Output = Output()
 
     @property
@@ -132,6 +110,35 @@ class Case(Table):
                 f"{self.load_key}.direction",
                 "the beam is held along x at one point, where a force along x would give an infinite stress. "
                 "Make the first component 0.",
+            )
+        return self
+
+    def fatigue_key(self, index: int, key: str) -> str:
+        return f"fatigue.{key}" + (f", item {index + 1}" if len(self.fatigue) > 1 else "")
+
+    @model_validator(mode="after")
+    def _flaws_fit_structure(self) -> Self:
+        for index, flaws in enumerate(self.fatigue):
+            if flaws.on not in (None, *VOLUME_REGIONS, *FACE_REGIONS):
+                known = ", ".join(VOLUME_REGIONS + FACE_REGIONS)
+                raise Conflict(
+                    self.fatigue_key(index, "on"), f"there is no region {flaws.on!r:.40}. Use one of {known}."
+                )
+            if flaws.on in FACE_REGIONS and not flaws.specimen_size.is_area:
+                raise Conflict(
+                    self.fatigue_key(index, "on"),
+                    f"{flaws.on} is a face, but specimen_size is a volume. Give an area, or name web or flanges.",
+                )
+            if flaws.specimen_size.is_area and self.structure.model == "cartiaux":
+                raise Conflict(
+                    self.fatigue_key(index, "specimen_size"),
+                    "an area puts the flaws on the surface, and the cartiaux model has no surface stresses: it leaves "
+                    'shear on free faces. Give a volume, or use model = "thin-wall" or "finite-element".',
+                )
+        if self.cycles.distribution == "gamma" and len({flaws.slope for flaws in self.fatigue}) > 1:
+            raise Conflict(
+                "cycles.distribution",
+                '"gamma" is the law of P^slope, and the slopes differ. Use "lognormal" or observed loads.',
             )
         return self
 

@@ -1,13 +1,14 @@
 """The kinds of value that a case's keys take, each with its check and its remedy."""
 
 import math
+import numbers
 from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator
 
-from femfatigue.case.quantities import FORCE, LENGTH, STRESS, VOLUME, Dimension, parse_number, parse_quantity
+from femfatigue.case.quantities import FORCE, LENGTH, STRESS, Dimension, is_number, parse_number, parse_quantity
 
 
 def require(holds: Callable[[Any], bool], complaint: str) -> AfterValidator:
@@ -42,11 +43,45 @@ def _count(value: object) -> int:
     return int(number)
 
 
+def _seed(value: object) -> int:
+    if not (isinstance(value, numbers.Integral) and is_number(value) and 0 <= int(value) < 2**63):
+        raise ValueError("a seed is a whole number, 0 or more. Give one such as 1.")
+    return int(value)
+
+
+def positive_number(value: object) -> float:
+    if (number := parse_number(value)) <= 0:
+        raise ValueError(_NOT_POSITIVE)
+    return number
+
+
+def life_distribution(value: Any) -> Any:
+    """A continuous SciPy distribution of a positive number, with its parameters set."""
+    try:
+        low, median = float(value.support()[0]), float(value.median())
+        usable = 0 < float(value.pdf(median)) < math.inf
+    except (AttributeError, TypeError, ValueError):
+        usable = False
+    if not usable:
+        raise ValueError(
+            "this must be one continuous SciPy distribution with its parameters, such as scipy.stats.gamma(4). "
+            "A case file can give weibull_modulus or log10_std instead."
+        )
+    if low < 0:
+        raise ValueError("this distribution allows a negative life. Give one of positive numbers, or truncate it at 0.")
+    return value
+
+
+def _density(value: object) -> object:
+    return value if callable(value) else positive_number(value)
+
+
 def _normalised(vector: tuple[float, ...]) -> tuple[float, ...]:
     return tuple(component / math.hypot(*vector) for component in vector)
 
 
-_POSITIVE = require(lambda value: value > 0, "this must be positive. Give a value above zero.")
+_NOT_POSITIVE = "this must be positive. Give a value above zero."
+_POSITIVE = require(lambda value: value > 0, _NOT_POSITIVE)
 
 Number = Annotated[float, BeforeValidator(parse_number)]
 Positive = Annotated[Number, _POSITIVE]
@@ -57,6 +92,10 @@ Probability = Annotated[
     Number, require(lambda value: 0 < value < 1, "a probability must lie strictly between 0 and 1. Write 5% as 0.05.")
 ]
 Count = Annotated[int, BeforeValidator(_count)]
+NonNegative = Annotated[Number, require(lambda value: value >= 0, "this is negative. Give zero or more.")]
+Seed = Annotated[int, BeforeValidator(_seed)]
+LifeDistribution = Annotated[Any, BeforeValidator(life_distribution)]
+Density = Annotated[Any, BeforeValidator(_density)]
 Direction = Annotated[
     tuple[Number, Number, Number],
     listing(3, "[x, y, z], such as [0, -1, 0] for downwards"),
@@ -68,6 +107,5 @@ Length = Annotated[float, _measured_in(LENGTH), _POSITIVE]
 Extent = Annotated[
     float, _measured_in(LENGTH), require(lambda value: value >= 0, "this is negative. Give a length of zero or more.")
 ]
-Volume = Annotated[float, _measured_in(VOLUME), _POSITIVE]
 Stress = Annotated[float, _measured_in(STRESS), _POSITIVE]
 Force = Annotated[float, _measured_in(FORCE)]

@@ -3,6 +3,10 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from femfatigue.arrays import Floats
+
 
 @dataclass(frozen=True)
 class Basquin:
@@ -12,8 +16,11 @@ class Basquin:
     cycles: float
     slope: float
 
-    def log_damage(self, stress_range: float) -> float:
-        """ln(1 / N): what Miner's rule adds for one cycle."""
-        if stress_range == 0:
-            return -math.inf
-        return self.slope * math.log(stress_range / self.strength) - math.log(self.cycles)
+    def log_damage(self, stress_range: Floats) -> Floats:
+        """ln(1 / N): what Miner's rule adds for one cycle. It stays finite where there is no stress."""
+        ratio = np.maximum(stress_range / self.strength, np.finfo(float).tiny)
+        return np.asarray(self.slope * np.log(ratio) - math.log(self.cycles))
+
+    def life(self, stress_range: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return np.exp(-self.log_damage(stress_range))

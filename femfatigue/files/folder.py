@@ -10,15 +10,16 @@ from femfatigue.files.paraview import write_fields, write_series
 from femfatigue.files.staging import SUMMARY, staged
 from femfatigue.progress import Progress
 from femfatigue.result.assessment import Assessment
+from femfatigue.result.solution import Solution
 from femfatigue.stresses.source import Frame
-from femfatigue.weakest_link.life import WeibullLife
+from femfatigue.weakest_link.life import Life
 
 _ROWS = 201
 
 
-def write_results(folder: Path, assessment: Assessment, report: bool, positions: bool, progress: Progress) -> None:
-    solution = assessment.solution
-
+def write_results(
+    folder: Path, assessment: Assessment, solution: Solution, report: bool, positions: bool, progress: Progress
+) -> None:
     def frames() -> Iterator[Frame]:
         for frame in solution.frames():
             progress("Writing the positions", frame.position / assessment.case.structure.length)
@@ -38,7 +39,7 @@ def write_results(folder: Path, assessment: Assessment, report: bool, positions:
             draw_density(stage / "failure_density.png", solution.mesh, assessment.nodal_density)
 
 
-def _write_survival(path: Path, life: WeibullLife) -> None:
+def _write_survival(path: Path, life: Life) -> None:
     """From a failure probability of 1e-6 to one of 0.9999, evenly in the logarithm of the life."""
     first, last = life.quantile(np.array([1e-6, 0.9999])).clip(1e-300, 1e300)
     cycles = np.geomspace(first, last, _ROWS) if first < last else np.geomspace(1, 1e12, _ROWS)

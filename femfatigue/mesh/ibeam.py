@@ -76,9 +76,9 @@ def mesh_ibeam(beam: IBeam, along: Floats, up: Floats, out: Floats) -> Mesh:
         HEX20,
         volume_regions={"web": np.flatnonzero(~in_flange), "flanges": np.flatnonzero(in_flange)},
         face_regions={
-            "left_end": Faces(np.flatnonzero(station == 0), axis=0, side=0),
-            "right_end": Faces(np.flatnonzero(station == slices - 1), axis=0, side=1),
-            "bottom": Faces(np.flatnonzero(row == 0), axis=1, side=0),
-            "top": Faces(np.flatnonzero(row == top_row), axis=1, side=1),
+            "left_end": Faces.of(np.flatnonzero(station == 0), axis=0, side=0),
+            "right_end": Faces.of(np.flatnonzero(station == slices - 1), axis=0, side=1),
+            "bottom": Faces.of(np.flatnonzero(row == 0), axis=1, side=0),
+            "top": Faces.of(np.flatnonzero(row == top_row), axis=1, side=1),
         },
     )

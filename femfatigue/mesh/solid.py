@@ -12,11 +12,25 @@ from femfatigue.mesh.element import Element, gauss_rule
 
 @dataclass(frozen=True, eq=False)
 class Faces:
-    """Cell faces on which the local coordinate `axis` equals `side`, 0 or 1."""
+    """Faces of cells. Face 6 c + 2 a + s is that of cell c on which the local coordinate a equals s, 0 or 1."""
 
-    cells: Indices
-    axis: int
-    side: int
+    numbers: Indices
+
+    @classmethod
+    def of(cls, cells: Indices, axis: int, side: int) -> "Faces":
+        return cls(6 * cells + 2 * axis + side)
+
+    @property
+    def cells(self) -> Indices:
+        return self.numbers // 6
+
+    @property
+    def axes(self) -> Indices:
+        return self.numbers % 6 // 2
+
+    @property
+    def sides(self) -> Indices:
+        return self.numbers % 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +80,15 @@ class Mesh:
 
     def face_nodes(self, region: str) -> Indices:
         faces = self.face_regions[region]
-        return np.unique(self.cells[faces.cells][:, self.element.nodes[:, faces.axis] == faces.side])
+        return np.unique(self.cells[faces.cells][self.element.nodes.T[faces.axes] == faces.sides[:, None]])
+
+    @cached_property
+    def surface(self) -> Faces:
+        """The faces that belong to one cell only."""
+        corners = [np.flatnonzero(self.element.nodes[:8, axis] == side) for axis in range(3) for side in (0, 1)]
+        keys = np.sort(self.cells[:, corners].reshape(-1, 4))
+        _, first, counts = np.unique(keys, axis=0, return_index=True, return_counts=True)
+        return Faces(np.sort(first[counts == 1]))
 
     def nodal_mean(self, values: Floats) -> Floats:
         """Average `values`, given for each node of each cell, over the cells that share a node."""

@@ -1,4 +1,4 @@
-"""Solve the I-beam as a solid, measure the error of ∫ s^k, and refine what the case leaves free until it is small.
+"""Solve the I-beam as a solid, measure the error of its hazard, and refine what the case leaves free until it is small.
 
 The step's error shows in the change when every other position is left out. The mesh's shows in the change on a mesh
 with cells twice as long, at the same positions, and in the change with a finer section, which is tried on the first and
@@ -8,20 +8,22 @@ coarsest mesh. They are added without their signs, so that they cannot hide each
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from femfatigue.arrays import Floats
 from femfatigue.case.schema import Case
-from femfatigue.cycles.severity import sample_severity
 from femfatigue.mesh.ibeam import IBeam
 from femfatigue.mesh.sizing import GradedGrid, Grid
 from femfatigue.progress import Progress
-from femfatigue.result.integral import integrate
+from femfatigue.result.integral import Integral, integrate
+from femfatigue.result.loading import constant_log_life
 from femfatigue.result.plan import first_plan, require_room, within_reach
+from femfatigue.result.populations import Population, populations_of
 from femfatigue.stresses.assembly import Elastic
 from femfatigue.stresses.factorisation import choose_solver
 from femfatigue.stresses.finite_element import FiniteElementStresses
-from femfatigue.stresses.passage import Passage
 from femfatigue.stresses.solid_beam import SolidBeam
-from femfatigue.weakest_link.cubature import Cubature
+from femfatigue.weakest_link.scatter import log_hazard_at
 
 QUADRATURE_TOLERANCE = 0.002
 TOLERANCE = 0.007
@@ -35,44 +37,50 @@ class SolidSolution:
     grid: Grid
     positions: Floats
     source: FiniteElementStresses
-    cubature: Cubature
+    integrals: list[Integral]
+    exponent: float
+    """k: the power to which stress enters the hazard, at the life at 5%."""
     mesh_error: float
     step_error: float
     stopped_short: bool
     """Whether the limit on work or memory ended the refinement."""
     corner_change: float | None
-    """The integral's relative change when the cells at the web-to-flange corner shrink by CORNER_SCALE."""
+    """The hazard's relative change when the cells at the web-to-flange corner shrink by CORNER_SCALE."""
 
     @property
     def error(self) -> float:
-        return self.mesh_error + self.step_error + self.cubature.error
+        return self.mesh_error + self.step_error + self.quadrature_error
+
+    @property
+    def quadrature_error(self) -> float:
+        return max(part.cubature.error for part in self.integrals)
 
 
-def converge(case: Case, exponent: float, progress: Progress) -> SolidSolution:
+def converge(case: Case, progress: Progress) -> SolidSolution:
     assert case.material is not None
     material = Elastic(case.material.youngs_modulus, case.material.poisson_ratio)
-    study = _Study(SolidBeam(material, case.load.footprint, case.load.direction, choose_solver()), exponent, progress)
+    beam = SolidBeam(material, case.load.footprint, case.load.direction, choose_solver())
     grid, passage = first_plan(case)
-    require_room(case, grid, passage, study.beam.solver)
+    require_room(case, grid, passage, beam.solver)
+    study = _Study(beam, populations_of(case), abs(case.load.force) or 1, progress)
     mesh_is_free = not (case.structure.divisions or case.structure.element_size)
-    tolerance = TOLERANCE * max(1, exponent / 20)
 
     alternate = passage.positions()[passage.alternate()]
+    coarse = study.log_hazard(grid.neighbour(), alternate)
+    tolerance = TOLERANCE * max(1, study.exponent / 20)
     section_error, corner_change = 0.0, None
     if isinstance(grid, GradedGrid):
-        pilot, coarse, section_error = study.section(
-            grid.neighbour(), alternate, tolerance / 2 if mesh_is_free else math.inf
-        )
-        corner_change = _expm1(study.log_integral(replace(pilot, corner_scale=CORNER_SCALE), alternate) - coarse)
+        allowed = tolerance / 2 if mesh_is_free else math.inf
+        pilot, coarse, section_error = study.section(grid.neighbour(), alternate, coarse, allowed)
+        corner_change = _expm1(study.log_hazard(replace(pilot, corner_scale=CORNER_SCALE), alternate) - coarse)
         grid = pilot.finer()
-        require_room(case, grid, passage, study.beam.solver)
-    else:
-        coarse = study.log_integral(grid.neighbour(), alternate)
+        require_room(case, grid, passage, beam.solver)
 
     mesh_changed = step_changed = True
     while True:
-        source, cubature, with_alternate = study.solve(grid, passage)
-        with_all = cubature.log_integral(exponent)
+        source, integrals = study.solve(grid, passage.positions())
+        fewer = replace(source, states=passage.alternate())
+        with_all, with_alternate = study.gauge(integrals), study.gauge([part.resampled(fewer) for part in integrals])
         step_error = _remaining(with_all - with_alternate, passage.length / passage.steps, grid.beam)
         if mesh_changed:
             change = (with_alternate if step_changed else with_all) - coarse
@@ -83,50 +91,55 @@ def converge(case: Case, exponent: float, progress: Progress) -> SolidSolution:
         next_grid = grid.finer() if mesh_changed and isinstance(grid, GradedGrid) else grid
         next_passage = passage.finer() if step_changed else passage
         unfinished = mesh_changed or step_changed
-        if not (unfinished and within_reach(next_grid, next_passage, study.beam.solver, source)):
-            positions = passage.positions()
-            mesh_error += section_error
-            return SolidSolution(grid, positions, source, cubature, mesh_error, step_error, unfinished, corner_change)
+        if not (unfinished and within_reach(next_grid, next_passage, beam.solver, source)):
+            errors = mesh_error + section_error, step_error, unfinished, corner_change
+            return SolidSolution(grid, passage.positions(), source, integrals, study.exponent, *errors)
         grid, passage, coarse = next_grid, next_passage, with_all
-        del source
+        del source, fewer
 
 
-@dataclass(frozen=True)
 class _Study:
-    beam: SolidBeam
-    exponent: float
-    progress: Progress
+    """Solves on any grid, and tells solutions apart by their hazard at the life at 5% under a constant load."""
 
-    def log_integral(self, grid: Grid, positions: Floats) -> float:
-        return self._integrate(grid, positions)[1].log_integral(self.exponent)
+    def __init__(self, beam: SolidBeam, populations: list[Population], force: float, progress: Progress) -> None:
+        self._beam, self._populations, self._log_force, self._progress = beam, populations, math.log(force), progress
+        self._modulus = self.exponent = 0.0
 
-    def section(self, grid: GradedGrid, positions: Floats, tolerance: float) -> tuple[GradedGrid, float, float]:
-        """The grid with its section refined to the tolerance, the logarithm of its integral, and the error left."""
-        current = self.log_integral(grid, positions)
+    def solve(self, grid: Grid, positions: Floats) -> tuple[FiniteElementStresses, list[Integral]]:
+        def progress(activity: str, fraction: float | None) -> None:
+            self._progress(f"{grid.cell_count:,} elements, {len(positions):,} positions: {activity.lower()}", fraction)
+
+        source = self._beam.solve(grid.mesh(), positions, progress)
+        return source, integrate(source, source.mesh, self._populations, QUADRATURE_TOLERANCE, progress)
+
+    def gauge(self, integrals: list[Integral]) -> float:
+        """ln H, less a constant. It is taken from the life, with the first solution's slope of ln H against ln n."""
+        level = log_hazard_at(0.05)
+        log_life, later = constant_log_life(integrals, self._log_force, level + np.array([0, 0.01]))
+        if not self._modulus:
+            self._modulus = 0.01 / max(later - log_life, 1e-5)
+            heavier = float(constant_log_life(integrals, self._log_force + 0.001, level))
+            self.exponent = self._modulus * (log_life - heavier) / 0.001
+        return float(-self._modulus * log_life)
+
+    def log_hazard(self, grid: Grid, positions: Floats) -> float:
+        return self.gauge(self.solve(grid, positions)[1])
+
+    def section(
+        self, grid: GradedGrid, positions: Floats, current: float, tolerance: float
+    ) -> tuple[GradedGrid, float, float]:
+        """The grid with its section refined to the tolerance, its `log_hazard`, and the error that is left."""
         while True:
             finer = replace(grid, fineness=2 * grid.fineness)
-            following = self.log_integral(finer, positions)
+            following = self.log_hazard(finer, positions)
             error = 1.5 * _expm1(abs(following - current))
             if error <= tolerance or grid.fineness == _FINEST_SECTION:
                 return grid, current, error
             grid, current = finer, following
 
-    def solve(self, grid: Grid, passage: Passage) -> tuple[FiniteElementStresses, Cubature, float]:
-        """The stresses, their integral, and the logarithm of the integral with every other position left out."""
-        source, cubature = self._integrate(grid, passage.positions())
-        _, severity = sample_severity(replace(source, states=passage.alternate()), cubature.cells, cubature.local)
-        return source, cubature, replace(cubature, severity=severity).log_integral(self.exponent)
-
-    def _integrate(self, grid: Grid, positions: Floats) -> tuple[FiniteElementStresses, Cubature]:
-        def progress(activity: str, fraction: float | None) -> None:
-            self.progress(f"{grid.cell_count:,} elements, {len(positions):,} positions: {activity.lower()}", fraction)
-
-        source = self.beam.solve(grid.mesh(), positions, progress)
-        return source, integrate(source, self.exponent, QUADRATURE_TOLERANCE, progress)
-
 
 def _remaining(log_change: float, spacing: float, beam: IBeam) -> float:
-    """The error that is left after a halving to this spacing changed the integral's logarithm by so much.
+    """The error that is left after a halving to this spacing changed ln H by so much.
 
     Once the spacing resolves the stresses at the load's edges, each halving cuts the error at least threefold. Before
     that it can take as little as a third off.

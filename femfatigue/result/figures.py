@@ -5,8 +5,10 @@ import math
 _LARGEST_LOG = math.log(1e307)
 
 
-def q_entries(log_q: float) -> dict[str, float]:
-    """`log10_Q`, and `Q` where a float can hold it."""
+def q_entries(log_q: float | None) -> dict[str, float]:
+    """`log10_Q` where Q exists, and `Q` where a float can hold it."""
+    if log_q is None:
+        return {}
     return ({"Q": math.exp(log_q)} if abs(log_q) < _LARGEST_LOG else {}) | {"log10_Q": log_q / math.log(10)}
 
 

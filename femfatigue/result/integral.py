@@ -1,24 +1,106 @@
-"""The integral of s^k over any stress source."""
+"""Each population's hazard on any stress source."""
 
-from functools import partial
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
+import numpy as np
+from scipy.special import logsumexp
+
+from femfatigue.arrays import Floats
 from femfatigue.cycles.severity import sample_severity
 from femfatigue.mesh.sizing import Grid
+from femfatigue.mesh.solid import Mesh
 from femfatigue.progress import Progress, silent
+from femfatigue.result.populations import Population
 from femfatigue.stresses.beam_theory import BeamTheoryStresses, Theory
+from femfatigue.stresses.measure import FlawMeasure, MeasuredStresses
 from femfatigue.stresses.source import StressSource
-from femfatigue.weakest_link.cubature import Cubature, adapt
+from femfatigue.weakest_link.cubature import Cubature, adapt, power
+from femfatigue.weakest_link.hazard import Hazard, WeibullHazard, hazard_of
+from femfatigue.weakest_link.scatter import Weibull, log_hazard_at
 
 THEORY_TOLERANCE = 5e-5
 """On the quadrature, and again on finding the load's worst position."""
+LOWEST_PROBABILITY = 1e-6
+"""Down to which a life is accurate, unless the case asks for less."""
+_MOST_PASSES = 5
 
 
-def integrate(source: StressSource, exponent: float, tolerance: float, progress: Progress = silent) -> Cubature:
-    return adapt(partial(sample_severity, source, progress=progress), source.cell_count, exponent, tolerance)
+@dataclass(frozen=True, eq=False)
+class Integral:
+    population: Population
+    measure: FlawMeasure
+    cubature: Cubature
+
+    @property
+    def specimens(self) -> Floats:
+        """The points' weights, in specimens."""
+        return self.cubature.weights / self.population.table.specimen_size.value
+
+    @cached_property
+    def hazard(self) -> Hazard:
+        if not self.specimens.any():
+            raise self.population.fault("flaw_density", "it is zero everywhere. Make it positive somewhere")
+        log_damage = self.population.curve.log_damage(self.cubature.severity)
+        return hazard_of(log_damage.ravel(), self.specimens.ravel(), self.population.scatter)
+
+    def resampled(self, source: StressSource) -> "Integral":
+        """With other stresses at the same points."""
+        _, severity = sample_severity(MeasuredStresses(source, self.measure), self.cubature.cells, self.cubature.local)
+        return replace(self, cubature=replace(self.cubature, severity=severity))
+
+
+def integrate(
+    source: StressSource, mesh: Mesh, populations: Sequence[Population], tolerance: float, progress: Progress = silent
+) -> list[Integral]:
+    return [_integrate(source, flaws.measure(mesh), flaws, tolerance, progress) for flaws in populations]
 
 
 def integrate_theory(
-    grid: Grid, theory: Theory, footprint: float, exponent: float, progress: Progress = silent
-) -> tuple[BeamTheoryStresses, Cubature]:
-    source = BeamTheoryStresses(grid.mesh(), grid.beam, theory, footprint, THEORY_TOLERANCE / exponent)
-    return source, integrate(source, exponent, THEORY_TOLERANCE, progress)
+    grid: Grid, theory: Theory, footprint: float, populations: Sequence[Population], progress: Progress = silent
+) -> tuple[BeamTheoryStresses, list[Integral]]:
+    peak_tolerance = THEORY_TOLERANCE / max(flaws.steepest_exponent for flaws in populations)
+    source = BeamTheoryStresses(grid.mesh(), grid.beam, theory, footprint, peak_tolerance)
+    return source, integrate(source, source.mesh, populations, THEORY_TOLERANCE, progress)
+
+
+def lowest_probability(population: Population) -> float:
+    return min(LOWEST_PROBABILITY, *population.case.output.probabilities, 1)
+
+
+def log_q(integrals: Sequence[Integral]) -> float | None:
+    """ln Q, which exists where all populations are Weibull with one slope and one modulus."""
+    laws = {(part.population.table.slope, part.population.table.weibull_modulus) for part in integrals}
+    logs = [part.hazard.log_q for part in integrals if isinstance(part.hazard, WeibullHazard)]
+    return float(logsumexp(logs)) if len(laws) == 1 and logs else None
+
+
+def _integrate(
+    source: StressSource, measure: FlawMeasure, flaws: Population, tolerance: float, progress: Progress
+) -> Integral:
+    sample = partial(sample_severity, MeasuredStresses(source, measure), progress=progress)
+    count, slope = len(measure.cells), flaws.table.slope
+    if isinstance(flaws.scatter, Weibull):
+        return Integral(flaws, measure, adapt(sample, count, power(slope * flaws.scatter.modulus), tolerance))
+
+    # Any other shape is steeper early in life than late. So the points are fitted to the hazard at three ages, which
+    # are found from the points before, until they stay put.
+    levels = np.array([log_hazard_at(lowest_probability(flaws)), log_hazard_at(0.05), log_hazard_at(0.99)])
+    integral = Integral(flaws, measure, adapt(sample, count, power(slope), math.inf))
+    for _ in range(_MOST_PASSES):
+        exposures = integral.hazard.log_exposure(levels)
+        at_ages = partial(_hazards_over_levels, flaws, exposures, levels, integral.cubature.severity.max())
+        integral = Integral(flaws, measure, adapt(sample, count, at_ages, tolerance))
+        if np.abs(integral.hazard.log_hazard(exposures) - levels).max() < 1:
+            break
+    return integral
+
+
+def _hazards_over_levels(flaws: Population, exposures: Floats, levels: Floats, peak: float, severity: Floats) -> Floats:
+    log_damage = flaws.curve.log_damage(severity)
+    logs = [flaws.scatter.log_hazard(log_damage + age) - level for age, level in zip(exposures, levels, strict=True)]
+    # A shape with a threshold is zero almost everywhere. This negligible term still points towards the peak.
+    guide = power(10)(severity / peak) - 200
+    return np.asarray(np.minimum(np.logaddexp.reduce([*logs, guide], axis=0), 200))

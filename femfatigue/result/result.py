@@ -1,16 +1,20 @@
 """What a run gives back."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from femfatigue.arguments import non_negative, probabilities
 from femfatigue.arrays import Floats
-from femfatigue.errors import InputError
-from femfatigue.mesh.solid import Mesh
-from femfatigue.weakest_link.life import WeibullLife
+from femfatigue.case.reader import with_loading
+from femfatigue.case.schema import Case
+from femfatigue.result.summary import Stressed
+from femfatigue.result.trust import issue
+from femfatigue.weakest_link.life import Life
 
 if TYPE_CHECKING:
     import pyvista
@@ -29,8 +33,9 @@ class Result:
     failure_density: Floats
     """(cells,): that probability for each m³."""
     _summary: str
-    _mesh: Mesh
-    _life: WeibullLife
+    _case: Case
+    _stressed: Stressed
+    _life: Life
 
     def __post_init__(self) -> None:
         for array in self.points, self.severity, self.failure_probability, self.failure_density:
@@ -48,24 +53,27 @@ class Result:
 
     def survival(self, cycles: ArrayLike) -> Any:
         """The probability of no crack after so many cycles: a float for a number, an array for an array."""
-        counts = np.asarray(cycles, float)
-        if not np.all(counts >= 0):
-            raise InputError("cycles: a count of cycles cannot be negative or NaN. Give zero or more.")
-        return np.exp(-self._life.hazard(counts))
+        return np.exp(-self._life.hazard(non_negative("cycles", cycles)))
 
     def quantile(self, probability: ArrayLike) -> Any:
         """The life at which the probability of failure reaches this: infinite if it never does."""
-        probabilities = np.asarray(probability, float)
-        if not np.all((probabilities > 0) & (probabilities < 1)):
-            raise InputError("probability: it must lie strictly between 0 and 1. Write 5% as 0.05.")
-        return self._life.quantile(probabilities)
+        return self._life.quantile(probabilities(probability))[()]
+
+    def with_loading(self, *, force: str | None = None, cycles: Mapping[str, Any] | None = None) -> "Result":
+        """The result for another `force`, such as "300 kN", or another `[cycles]` table, without solving again."""
+        from femfatigue.result.assessment import assess  # It makes Results, so it imports this module.
+
+        result = assess(with_loading(self._case, force, cycles), self._stressed).result
+        issue(result.summary["warnings"])
+        return result
 
     @property
     def grid(self) -> "pyvista.UnstructuredGrid":
         """What `fields.vtu` holds, as a new PyVista grid."""
         import pyvista
 
-        grid = pyvista.UnstructuredGrid({self._mesh.element.vtk_type: self._mesh.cells}, self.points.copy())
+        mesh = self._stressed.mesh
+        grid = pyvista.UnstructuredGrid({mesh.element.vtk_type: mesh.cells}, self.points.copy())
         grid.point_data["severity"] = self.severity.copy()
         grid.cell_data["failure_probability"] = self.failure_probability.copy()
         grid.cell_data["failure_density"] = self.failure_density.copy()

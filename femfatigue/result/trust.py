@@ -1,17 +1,28 @@
 """Reasons not to trust a result."""
 
+import re
+import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from femfatigue.case.cycles import Series
+from femfatigue.case.quantities import FORCE, parse_quantity
 from femfatigue.case.schema import Case
 from femfatigue.mesh.ibeam import IBeam
 from femfatigue.result.convergence import SolidSolution
+from femfatigue.result.integral import Integral
+from femfatigue.weakest_link.life import Life
+from femfatigue.weakest_link.monte_carlo import SampledLife
 
 UNCONVERGED = 0.05
 CORNER = 0.03
 SHORT_LIFE = 1000
+SAMPLING = 0.02
 _SINGULAR_EXPONENT = 4.4
+_FORCE_UNIT = re.compile(r"(?<![A-Za-z])(kN|MN|kip|lbf|lb|tf|kg|tonne)(?=s?(?![A-Za-z]))|(?<=[(\[])[Nt](?=[)\]])")
+_WEIGHTS = {"lb": "lbf", "kg": "kgf", "t": "tf", "tonne": "tf"}
 
 
 @dataclass(frozen=True)
@@ -20,8 +31,14 @@ class Caution:
     message: str
 
 
-def of_solid(case: Case, solid: SolidSolution, exponent: float) -> list[Caution]:
-    return [*_unconverged(case, solid), *_singular(solid, exponent)]
+def issue(cautions: Sequence[Mapping[str, str]]) -> None:
+    """Raise a summary's warnings in Python, at the line that called the public function."""
+    for caution in cautions:
+        warnings.warn(f"{caution['code']}: {caution['message']}", stacklevel=3)
+
+
+def of_solid(case: Case, solid: SolidSolution) -> list[Caution]:
+    return [*_unconverged(case, solid), *_singular(solid)]
 
 
 def of_theory(beam: IBeam, error: float) -> list[Caution]:
@@ -34,21 +51,44 @@ def of_theory(beam: IBeam, error: float) -> list[Caution]:
     return found
 
 
-def of_inputs(case: Case, volume: float, peak_stress: float, short_life: float) -> list[Caution]:
+def of_inputs(integrals: Sequence[Integral], peak_stress: float, short_life: float | None) -> list[Caution]:
     """`short_life` is that at 5%."""
-    found, fatigue = [], case.fatigue
-    stresses = f"The stress reaches {peak_stress:.3g} MPa against a strength of {fatigue.strength:.3g} MPa"
-    if short_life < SHORT_LIFE:
+    found, strength = [], min(part.population.table.strength for part in integrals)
+    stresses = f"The stress reaches {peak_stress:.3g} MPa against a strength of {strength:.3g} MPa"
+    if short_life is not None and short_life < SHORT_LIFE:
         message = (
             f"The life at 5% is under {SHORT_LIFE} cycles, where linear elasticity and an S-N curve seldom hold. "
             f"{stresses}: check the units of force, strength and the dimensions."
         )
         found.append(Caution("short-life", message))
-    if 0 < peak_stress < fatigue.strength / 300:
+    if 0 < peak_stress < strength / 300:
         found.append(Caution("units", f"{stresses}. Check the units of force, strength and the dimensions."))
-    if not 1e-15 < fatigue.specimen_size / volume < 10:
-        message = f"A specimen of {fatigue.specimen_size:.3g} m³ stands for a structure of {volume:.3g} m³. "
-        found.append(Caution("units", message + "Check the unit of specimen_size."))
+    for part in integrals:
+        if not 0.1 < (specimens := part.specimens.sum()) < 1e15:
+            message = f"The flaws of the {part.population.name} are those of {specimens:.3g} specimens. "
+            found.append(Caution("units", message + "Check the unit of specimen_size, and flaw_density."))
+    return found
+
+
+def of_loading(case: Case, life: Life) -> list[Caution]:
+    found, observed = [], case.cycles.distribution
+    if isinstance(life, SampledLife):
+        probabilities = np.array([0.05, 0.5, 0.95, *case.output.probabilities])
+        errors = life.standard_error(probabilities)
+        if errors.max() > SAMPLING:
+            message = (
+                f"The life at a probability of {probabilities[errors.argmax()]:g} has a standard error of "
+                f"{_percent(errors.max())}: it rests on loads too rare to sample well. Compare runs with other seeds."
+            )
+            found.append(Caution("sampling", message))
+    if isinstance(observed, Series) and observed.headings and (unit := _FORCE_UNIT.search(observed.headings[0][1])):
+        mean = float(np.mean(observed.columns[0])) * parse_quantity(f"1 {_WEIGHTS.get(unit[0], unit[0])}", FORCE)
+        if abs(mean - abs(case.load.force)) > 0.01 * mean:
+            message = (
+                f"The observed loads average {mean:.4g} MN, and were scaled to the case's force of "
+                f'{abs(case.load.force):.4g} MN. To use them as they are, set force = "{mean:.4g} MN".'
+            )
+            found.append(Caution("rescaled", message))
     return found
 
 
@@ -58,7 +98,7 @@ def _unconverged(case: Case, solid: SolidSolution) -> list[Caution]:
     key = "divisions" if case.structure.divisions else "element_size"
     reasons = []
     if solid.error > (0.01 if solid.stopped_short else UNCONVERGED):
-        parts = solid.mesh_error, solid.step_error, solid.cubature.error
+        parts = solid.mesh_error, solid.step_error, solid.quadrature_error
         reason = "Q may be off by {}: {} from the mesh, {} from the load's step and {} from the quadrature."
         reasons.append(reason.format(*map(_percent, (solid.error, *parts))))
     for spacing, what in (solid.grid.longest_cell, "elements"), (step, "load's steps"):
@@ -73,11 +113,11 @@ def _unconverged(case: Case, solid: SolidSolution) -> list[Caution]:
     return [Caution("unconverged", " ".join([*reasons, remedy]))]
 
 
-def _singular(solid: SolidSolution, exponent: float) -> list[Caution]:
+def _singular(solid: SolidSolution) -> list[Caution]:
     beam, (_, up, out) = solid.grid.beam, solid.grid.divisions
     if solid.corner_change is None:
         smallest = min(beam.web_height / up, beam.outstand / out)
-        if exponent < _SINGULAR_EXPONENT or smallest > min(beam.web_thickness, beam.flange_thickness) / 3:
+        if solid.exponent < _SINGULAR_EXPONENT or smallest > min(beam.web_thickness, beam.flange_thickness) / 3:
             return []
         finding = "The elements at the corner between web and flange are much smaller than the plates are thick."
     elif abs(solid.corner_change) > CORNER:

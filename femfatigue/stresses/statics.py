@@ -12,7 +12,7 @@ from femfatigue.stresses.factorisation import factorise
 
 LOADS_PER_BLOCK = 64
 TOLERANCE = 1e-5
-"""On the residual and on equilibrium, relative to the load. A stress error of this size changes Q by k times as much."""
+"""On the residual and on equilibrium, relative to the load."""
 _PROJECTIONS = 12
 
 

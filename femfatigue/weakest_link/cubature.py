@@ -1,4 +1,4 @@
-"""Adaptive integration of s^k over cells, for any k.
+"""Adaptive integration over cells of a function of the severity s that may be as steep as s^1000.
 
 A patch is a box in a cell's local coordinates, with 3 × 3 × 3 Gauss points. Along each axis, through its heaviest
 point, four more samples raise the rule from degree 5 to degree 9, and the change measures the error along that axis.
@@ -17,6 +17,8 @@ from femfatigue.arrays import Floats, Indices
 
 Sampler = Callable[[Indices, Floats], tuple[Floats, Floats]]
 """Takes cells and local points, (cells or 1, points, 3). Gives the measure's density and s, both (cells, points)."""
+Integrand = Callable[[Floats], Floats]
+"""Takes s and gives the logarithm of what is integrated."""
 
 MOST_EXTRA_PATCHES = 200_000
 _INHERITED = 1 / 4
@@ -28,11 +30,17 @@ _FINE_WEIGHTS = np.linalg.solve(np.vander(np.r_[_GAUSS, _EXTRA], increasing=True
 _TICKS = np.array(list(product(range(3), repeat=3)))
 _POINTS, _WEIGHTS = _GAUSS[_TICKS], _GAUSS_WEIGHTS[_TICKS].prod(axis=1)
 _STRIDES = np.array([9, 3, 1])
+_TINY = np.finfo(float).tiny
+
+
+def power(exponent: float) -> Integrand:
+    """s^exponent."""
+    return lambda severity: exponent * np.log(np.maximum(severity, _TINY))
 
 
 @dataclass(frozen=True, eq=False)
 class Cubature:
-    """Integration points with positive weights, on which Σ weight · s^k is the integral."""
+    """Integration points with positive weights, on which Σ weight · f(s) is the integral."""
 
     cells: Indices
     """(patches,)."""
@@ -53,12 +61,14 @@ class Cubature:
         points: Floats = self.low[:, None] + self.size[:, None] * _POINTS
         return points
 
-    def log_terms(self, exponent: float) -> Floats:
-        """ln(weight · s^k) at each point."""
-        return _log_integrand(self.weights, self.severity, exponent)
+    @property
+    def measure(self) -> Floats:
+        """(patches, 27): the measure's density at the points."""
+        density: Floats = self.weights / (self.size.prod(axis=1, keepdims=True) * _WEIGHTS)
+        return density
 
-    def log_integral(self, exponent: float) -> float:
-        return float(logsumexp(self.log_terms(exponent)))
+    def log_integral(self, integrand: Integrand) -> float:
+        return float(logsumexp(_log_integrand(self.weights, self.severity, integrand)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,9 +87,9 @@ class _Patches:
         return _Patches(*(np.concatenate([np.delete(getattr(self, n), split, 0), getattr(halves, n)]) for n in names))
 
 
-def adapt(sample: Sampler, cell_count: int, exponent: float, tolerance: float) -> Cubature:
-    """Points for ∫ s^exponent. If the limit on patches stops it short of the tolerance, `error` shows that."""
-    patches = _examine(sample, np.arange(cell_count), np.zeros((1, 3)), np.ones((1, 3)), exponent)
+def adapt(sample: Sampler, cell_count: int, integrand: Integrand, tolerance: float) -> Cubature:
+    """Points for the integral. If the limit on patches stops it short of the tolerance, `error` shows that."""
+    patches = _examine(sample, np.arange(cell_count), np.zeros((1, 3)), np.ones((1, 3)), integrand)
     while True:
         log_error = logsumexp(patches.log_error)
         error = float(np.exp(min(log_error - logsumexp(patches.log_integral), 700)))
@@ -95,7 +105,7 @@ def adapt(sample: Sampler, cell_count: int, exponent: float, tolerance: float) -
         shift = patches.size[split] * np.eye(3)[patches.worst_axis[split]] / 2
         low = np.concatenate([patches.low[split], patches.low[split] + shift])
         size = np.tile(patches.size[split] - shift, (2, 1))
-        halves = _examine(sample, np.tile(patches.cells[split], 2), low, size, exponent)
+        halves = _examine(sample, np.tile(patches.cells[split], 2), low, size, integrand)
         patches = patches.replacing(split, _doubted(halves, patches.log_integral[split], patches.worst_axis[split]))
 
 
@@ -114,17 +124,17 @@ def _log_difference(first: Floats, second: Floats) -> Floats:
     return difference
 
 
-def _examine(sample: Sampler, cells: Indices, low: Floats, size: Floats, exponent: float) -> _Patches:
+def _examine(sample: Sampler, cells: Indices, low: Floats, size: Floats, integrand: Integrand) -> _Patches:
     """Integrate over boxes and estimate the error. `low` and `size` may be one row, for the same box in each cell."""
     count = len(cells)
     measure, severity = sample(cells, low[:, None] + size[:, None] * _POINTS)
-    log_values = _log_integrand(measure, severity, exponent)
+    log_values = _log_integrand(measure, severity, integrand)
     heaviest = log_values.argmax(axis=1)
 
     # (patches, axis, point of the line): three of the patch's own points, then four new ones.
     own = (heaviest[:, None] - _STRIDES * _TICKS[heaviest])[..., None] + _STRIDES[:, None] * np.arange(3)
     new = np.where(np.eye(3, dtype=bool)[:, None], _EXTRA[:, None], _POINTS[heaviest, None, None])
-    new_values = _log_integrand(*sample(cells, low[:, None] + size[:, None] * new.reshape(count, -1, 3)), exponent)
+    new_values = _log_integrand(*sample(cells, low[:, None] + size[:, None] * new.reshape(count, -1, 3)), integrand)
     own_values = log_values[np.arange(count)[:, None, None], own]
     lines = np.concatenate([own_values, new_values.reshape(count, 3, -1)], axis=2)
     log_change = np.abs(logsumexp(lines, axis=2, b=_FINE_WEIGHTS) - logsumexp(own_values, axis=2, b=_GAUSS_WEIGHTS))
@@ -136,7 +146,6 @@ def _examine(sample: Sampler, cells: Indices, low: Floats, size: Floats, exponen
     return _Patches(cells, low, size, measure * weights, severity, log_integral, log_error, log_change.argmax(axis=1))
 
 
-def _log_integrand(measure: Floats, severity: Floats, exponent: float) -> Floats:
-    tiny = np.finfo(float).tiny
-    log_values: Floats = np.log(np.maximum(measure, tiny)) + exponent * np.log(np.maximum(severity, tiny))
+def _log_integrand(measure: Floats, severity: Floats, integrand: Integrand) -> Floats:
+    log_values: Floats = np.log(np.maximum(measure, _TINY)) + integrand(severity)
     return log_values

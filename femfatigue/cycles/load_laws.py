@@ -1,0 +1,143 @@
+"""Laws of a random load P whose mean is 1, and draws of Σ P^α over any number of loads in bounded time."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Protocol
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import log_ndtr, logsumexp, ndtri
+
+from femfatigue.arrays import Floats
+
+_DRAWN_SINGLY = 8
+
+
+class LoadLaw(Protocol):
+    divisible: bool
+    """Whether a sum over a fraction of a load has a law of its own."""
+
+    def log_means(self, slopes: Floats) -> Floats:
+        """ln E[P^α]."""
+
+    def log_sums(self, loads: float, slopes: Floats, count: int, rng: np.random.Generator) -> Floats:
+        """(slopes, count): independent draws of ln Σ P^α over so many loads. The rows share their loads."""
+
+    def work(self, loads: Floats) -> Floats:
+        """Roughly how many random numbers one such draw takes."""
+
+
+class GammaLoads:
+    """P^α is Gamma with shape a, so the sum of n is one draw with shape n a."""
+
+    divisible = True
+
+    def __init__(self, variation: float, slope: float) -> None:
+        def log_moment(shape: float, order: int) -> float:
+            power = order / slope
+            if shape > 1e5 * max(1, power) ** 2:  # Here the two log-gammas would cancel.
+                return power * math.log(shape) + power * (power - 1) / (2 * shape)
+            return math.lgamma(shape + power) - math.lgamma(shape)
+
+        def excess(log_shape: float) -> float:
+            shape = math.exp(log_shape)
+            return log_moment(shape, 2) - 2 * log_moment(shape, 1) - math.log1p(variation**2)
+
+        limit = 1 / (slope * variation) ** 2
+        self.shape = limit if variation < 1e-3 else math.exp(brentq(excess, -60, math.log(limit) + 20, xtol=1e-12))
+        self.log_scale = -slope * log_moment(self.shape, 1)
+
+    def log_means(self, slopes: Floats) -> Floats:
+        return np.full(len(slopes), math.log(self.shape) + self.log_scale)
+
+    def log_sums(self, loads: float, slopes: Floats, count: int, rng: np.random.Generator) -> Floats:
+        shape = min(float(loads) * self.shape, 1e30)  # Beyond that a draw equals its mean.
+        with np.errstate(divide="ignore"):
+            draws = np.log(rng.standard_gamma(shape, count) / shape) + math.log(loads)
+        return self.log_means(slopes)[:, None] + draws
+
+    def work(self, loads: Floats) -> Floats:
+        return np.ones_like(loads)
+
+
+class _TailAndBulk(ABC):
+    """A sum of a few loads is drawn load by load. Of many, the largest few are, and the rest as one normal number.
+
+    The normal law alone would be wrong: P^α has so heavy a tail that a handful of loads can outweigh millions. What
+    is left below the threshold is bounded and made of many like terms, and its mean and covariance are exact.
+    """
+
+    divisible = False
+
+    @abstractmethod
+    def _split(self, fraction: float) -> tuple[float, float]:
+        """The share of loads in a tail of about this fraction, and ln of a load to measure the others by."""
+
+    @abstractmethod
+    def _log_tail(self, share: float, count: int, rng: np.random.Generator) -> Floats:
+        """ln P for so many loads from that tail."""
+
+    @abstractmethod
+    def _log_bulk_moments(self, share: float, powers: Floats) -> Floats:
+        """ln E[P^power] for a load that is not in that tail."""
+
+    def log_means(self, slopes: Floats) -> Floats:
+        return self._log_bulk_moments(0, slopes)
+
+    def log_sums(self, loads: float, slopes: Floats, count: int, rng: np.random.Generator) -> Floats:
+        share, log_unit = self._split(min(1, _DRAWN_SINGLY / loads))
+        singles = rng.binomial(round(loads), share, count) if loads < 1e9 else rng.poisson(loads * share, count)
+        owners = np.repeat(np.arange(count), singles)
+        log_loads = self._log_tail(share, len(owners), rng) - log_unit
+        sums = np.array([np.bincount(owners, np.exp(np.minimum(a * log_loads, 690)), count) for a in slopes], float)
+        if share < 1:
+            means = np.exp(self._log_bulk_moments(share, slopes) - slopes * log_unit)
+            pairs = np.add.outer(slopes, slopes)
+            spread, axes = np.linalg.eigh(
+                np.exp(self._log_bulk_moments(share, pairs) - pairs * log_unit) - np.outer(means, means)
+            )
+            noise = (axes * np.sqrt(np.maximum(spread, 0))) @ rng.standard_normal(sums.shape)
+            sums += (loads - singles) * means[:, None] + np.sqrt(loads - singles) * noise
+        with np.errstate(divide="ignore"):
+            return np.asarray(np.log(np.maximum(sums, 0)) + slopes[:, None] * log_unit)
+
+    def work(self, loads: Floats) -> Floats:
+        return 1 + np.minimum(loads, _DRAWN_SINGLY) / 2
+
+
+class LognormalLoads(_TailAndBulk):
+    def __init__(self, variation: float) -> None:
+        self._sigma = math.sqrt(math.log1p(variation**2))
+
+    def _split(self, fraction: float) -> tuple[float, float]:
+        return fraction, self._sigma * (-ndtri(min(fraction, 0.5)) - self._sigma / 2)
+
+    def _log_tail(self, share: float, count: int, rng: np.random.Generator) -> Floats:
+        scores = rng.standard_normal(count) if share == 1 else -ndtri(share * (1 - rng.random(count)))
+        return self._sigma * (scores - self._sigma / 2)
+
+    def _log_bulk_moments(self, share: float, powers: Floats) -> Floats:
+        below = log_ndtr(-ndtri(share) - powers * self._sigma) - math.log1p(-share)
+        return np.asarray(powers * (powers - 1) * self._sigma**2 / 2 + below)
+
+
+class ObservedLoads(_TailAndBulk):
+    """Each load is one of those observed, all equally likely, divided by their mean."""
+
+    def __init__(self, observed: Floats) -> None:
+        with np.errstate(divide="ignore"):
+            self._log_loads = np.log(np.sort(observed) / observed.mean())
+        self._moments: dict[tuple[int, float], float] = {}
+
+    def _split(self, fraction: float) -> tuple[float, float]:
+        return math.floor(fraction * len(self._log_loads)) / len(self._log_loads), float(self._log_loads[-1])
+
+    def _log_tail(self, share: float, count: int, rng: np.random.Generator) -> Floats:
+        return self._log_loads[-1 - rng.integers(max(1, round(share * len(self._log_loads))), size=count)]
+
+    def _log_bulk_moments(self, share: float, powers: Floats) -> Floats:
+        size = len(self._log_loads) - round(share * len(self._log_loads))
+        for power in powers.ravel():
+            if (size, power) not in self._moments:
+                self._moments[size, power] = logsumexp(power * self._log_loads[:size]) - math.log(size)
+        return np.asarray(np.reshape([self._moments[size, power] for power in powers.ravel()], powers.shape))
