@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo paper test lint benchmark
 
 demo: .venv/installed
 	$(BIN)/femfatigue run examples/i-beam/case.toml
+
+paper: .venv/installed
+	$(BIN)/python examples/paper/redraw.py
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest

@@ -12,7 +12,8 @@ from femfatigue.case.reader import read_case
 from femfatigue.mesh.sizing import GradedGrid
 from femfatigue.progress import silent
 from femfatigue.result.convergence import converge
-from femfatigue.result.integral import integrate
+from femfatigue.result.integral import integrate, log_q
+from femfatigue.result.populations import populations_of
 from femfatigue.stresses.factorisation import choose_solver
 from femfatigue.stresses.passage import Passage
 from femfatigue.stresses.solid_beam import SolidBeam
@@ -39,16 +40,17 @@ def row(dimensions: tuple[float, ...], footprint: tuple[float, float], exponent:
     tables = tomllib.loads(EXAMPLE.read_text(encoding="utf-8"))
     tables["structure"] |= {key: f"{value} mm" for key, value in zip(KEYS, dimensions, strict=True)}
     tables["loads"]["vehicle"]["footprint"] = [f"{value} mm" for value in footprint]
+    tables["fatigue"]["weibull_modulus"] = exponent / 3
     case = read_case(tables)
-    default = converge(case, exponent, silent)
+    default = converge(case, silent)
     assert isinstance(default.grid, GradedGrid)
 
     beam = default.grid.beam
     grid = replace(default.grid, size=default.grid.size / 2, fineness=2 * default.grid.fineness)
     positions = Passage(beam.length, int(2.3 * len(default.positions)), case.load.footprint[0] / 2).positions()
     solid = SolidBeam(default.source.material, case.load.footprint, case.load.direction, choose_solver())
-    finer = integrate(solid.solve(grid.mesh(), positions), exponent, 0.002)
-    error = math.expm1(default.cubature.log_integral(exponent) - finer.log_integral(exponent))
+    source = solid.solve(grid.mesh(), positions)
+    error = math.expm1(log_q(default.integrals) - log_q(integrate(source, source.mesh, populations_of(case), 0.002)))
 
     sizes = [" × ".join(map(str, values)) for values in (dimensions, footprint)]
     figures = f"{error:+.2%}", f"{default.error:.2%}", f"{default.corner_change:+.1%}"

@@ -48,6 +48,10 @@ def _parser() -> argparse.ArgumentParser:
     new = command("new", "write a commented case file that runs as it is")
     new.add_argument("folder", type=Path, metavar="DIR", help="folder for case.toml")
     new.set_defaults(action=_new)
+
+    command("validate", "compute reference problems and hold them to their known answers").set_defaults(
+        action=_validate
+    )
     return parser
 
 
@@ -58,6 +62,12 @@ def _run(options: argparse.Namespace) -> None:
     out = options.out or options.case.parent / f"{options.case.stem}-results"
     assessment = execute(options.case, out, not options.no_report, options.positions, show_progress=True)
     print(f"{result_table(assessment)}\n\nResults are in {out}")
+
+
+def _validate(options: argparse.Namespace) -> None:
+    from femfatigue.validation.listing import validate
+
+    validate()
 
 
 def _new(options: argparse.Namespace) -> None:

@@ -79,7 +79,7 @@ def test_a_crash_of_the_renderer_leaves_the_side_view(tmp_path, monkeypatch):
 
 def test_pyvista_draws_the_beam():
     result = run(theory_case())
-    image = picture._render(result._mesh, result.severity / result.severity.max())
+    image = picture._render(result._stressed.mesh, result.severity / result.severity.max())
     if image is None:
         probe = "import pyvista; p = pyvista.Plotter(off_screen=True); p.add_mesh(pyvista.Cube()); p.screenshot()"
         if subprocess.run([sys.executable, "-c", probe], capture_output=True).returncode:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from femfatigue.cycles.severity import peak_von_mises
 from femfatigue.weakest_link import cubature
-from femfatigue.weakest_link.cubature import adapt
+from femfatigue.weakest_link.cubature import adapt, power
 
 FIELDS = {
     "bending": (lambda x, y, z: y, lambda k: 1 / (k + 1)),
@@ -29,16 +29,18 @@ def sampler(field, scale=1):
 @given(exponent=st.floats(1, 1000), scale=st.sampled_from([1e-6, 1, 1e6]))
 def test_the_tolerance_is_met_for_any_exponent(name, exponent, scale):
     field, exact = FIELDS[name]
-    found = adapt(sampler(field, scale), 1, exponent, 1e-4)
-    assert found.log_integral(exponent) == pytest.approx(np.log(exact(exponent)) + exponent * np.log(scale), abs=2e-4)
+    found = adapt(sampler(field, scale), 1, power(exponent), 1e-4)
+    assert found.log_integral(power(exponent)) == pytest.approx(
+        np.log(exact(exponent)) + exponent * np.log(scale), abs=2e-4
+    )
     assert found.weights.min() > 0
     assert found.weights.sum() == pytest.approx(1)
 
 
 def test_stopping_at_the_limit_shows_in_the_error(monkeypatch):
     monkeypatch.setattr(cubature, "MOST_EXTRA_PATCHES", 2)
-    found = adapt(sampler(FIELDS["bending"][0]), 1, 100, 1e-4)
-    assert found.error > abs(np.exp(found.log_integral(100)) * 101 - 1) > 0.05
+    found = adapt(sampler(FIELDS["bending"][0]), 1, power(100), 1e-4)
+    assert found.error > abs(np.exp(found.log_integral(power(100))) * 101 - 1) > 0.05
 
 
 @given(st.integers(0, 1000))

@@ -1,5 +1,7 @@
 """The I-beam by finite elements, against beam theory and other solvers."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -9,12 +11,12 @@ from femfatigue.mesh.element import gauss_rule
 from femfatigue.mesh.ibeam import IBeam
 from femfatigue.mesh.sizing import EvenGrid, GradedGrid
 from femfatigue.result import plan
-from femfatigue.result.integral import integrate
 from femfatigue.stresses.assembly import Elastic
 from femfatigue.stresses.beam_theory import internal_forces, section_stresses
 from femfatigue.stresses.factorisation import choose_solver
 from femfatigue.stresses.passage import Passage
 from femfatigue.stresses.solid_beam import SolidBeam
+from femfatigue.weakest_link.cubature import adapt, power
 
 
 def solve(grid, positions, footprint=(1, 0.012)):
@@ -89,7 +91,8 @@ def test_the_default_for_a_stocky_rolled_beam_is_within_1_percent_of_a_much_fine
     dimensions = 1.5, 0.3, 0.3, 0.019, 0.011
     summary = run(case(in_metres(*dimensions), {"footprint": ["0.4 m", "11 mm"], "force": "50 kN"})).summary
     fine = solve(GradedGrid(IBeam(*dimensions), 0.012, 0.03), Passage(1.5, 300, 0.2).positions(), (0.4, 0.011))
-    error = abs(integral_of(summary) / np.exp(integrate(fine, 4.5, 1e-3).log_integral(4.5)) - 1)
+    cubature = adapt(partial(sample_severity, fine), fine.cell_count, power(4.5), 1e-3)
+    error = abs(integral_of(summary) / np.exp(cubature.log_integral(power(4.5))) - 1)
     assert error < summary["Q_error"] < 0.01
 
 

@@ -140,4 +140,5 @@ class ObservedLoads(_TailAndBulk):
         for power in powers.ravel():
             if (size, power) not in self._moments:
                 self._moments[size, power] = logsumexp(power * self._log_loads[:size]) - math.log(size)
-        return np.asarray(np.reshape([self._moments[size, power] for power in powers.ravel()], powers.shape))
+        moments: Floats = np.reshape([self._moments[size, power] for power in powers.ravel()], powers.shape)
+        return moments

@@ -12,7 +12,7 @@ from scipy.interpolate import PchipInterpolator
 
 from femfatigue.arrays import Floats
 from femfatigue.cycles.random_loads import RandomLoading
-from femfatigue.weakest_link.hazard import Hazard
+from femfatigue.weakest_link.hazard import Hazard, WeibullHazard
 from femfatigue.weakest_link.life import LOG_LONGEST, KnownLoadLife, Life, total_log_hazard
 from femfatigue.weakest_link.scatter import log_hazard_at
 
@@ -66,11 +66,13 @@ def sample_life(hazards: Sequence[Hazard], loading: RandomLoading, lowest_probab
         return average
 
     tally = _Tally(hazards, loading, rough.log_cycles(levels))
+    lookups = sum(1 if isinstance(hazard, WeibullHazard) else 3 for hazard in hazards)
+    work = loading.work(tally.cycles) + lookups * len(tally.cycles) / 2
     while True:
         tally.add(_BATCH, rng)
         life = tally.life() or rough
         error = life.standard_error(np.array([0.05, 0.5, 0.95])).max()
-        if error <= TARGET_ERROR or tally.sequences * loading.work(tally.cycles) >= _MOST_WORK:
+        if error <= TARGET_ERROR or tally.sequences * work >= _MOST_WORK:
             return life
 
 

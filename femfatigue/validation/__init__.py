@@ -1,0 +1,1 @@
+"""Reference problems with known answers, computed now: `femfatigue validate`."""
