@@ -8,6 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 from scipy import optimize, special, stats
 from scipy.interpolate import interp1d
@@ -35,8 +36,8 @@ def severity(paper: Result, thin_wall: Result, solid: Result) -> Figure:
             axes.plot(x, interp1d(y, values, axis=0)(height), style, color=colour, label=f"y = {height} m")
         axes.set(xlabel="x (m)", xlim=(0, 20))
     left.set(ylabel="severity at z = 0 (MPa for 1 MN)", title=PAPER, ylim=(0, 140))
-    right.set_title(f"{THIN_WALL} (solid); finite elements (dashed)")
-    left.legend(ncols=3)
+    right.set_title(f"{THIN_WALL} (lines); finite elements (dashes)")
+    left.legend(ncols=3, loc="lower center")
     return figure
 
 
@@ -80,10 +81,11 @@ def failure_density(paper: Result, thin_wall: Result, solid: Result) -> Figure:
     figure = Figure(figsize=(9, 7.5), layout="constrained")
     panels = figure.subplots(3, sharex=True)
     kappa = 2e6 * 200**3 / (-math.log(0.95)) ** (1 / 1.5)
-    for axes, result, name in zip(panels, (paper, thin_wall, solid), (PAPER, THIN_WALL, SOLID), strict=True):
+    shown = (paper, PAPER, 0.9), (thin_wall, THIN_WALL, 4), (solid, SOLID, 4)
+    for axes, (result, name, darkest) in zip(panels, shown, strict=True):
         x, y, values = _middle_plane(result)
         density = values**4.5 / (result.summary["Q"] * 3e-5 * kappa**1.5)
-        _quarter(axes, x, y, density, "density (1/m³)")
+        _quarter(axes, x, y, density, (0, darkest), "density (1/m³)")
         axes.set_title(f"Failure density at z = 0: {name}")
     panels[-1].set_xlabel("x (m)")
     return figure
@@ -92,7 +94,7 @@ def failure_density(paper: Result, thin_wall: Result, solid: Result) -> Figure:
 def hot_points(paper: Result, laplace: dict[float, Any]) -> Figure:
     figure = Figure(figsize=(9, 4.6), layout="constrained")
     axes = figure.subplots()
-    _quarter(axes, *_middle_plane(paper), "severity (MPa for 1 MN)")
+    _quarter(axes, *_middle_plane(paper), (55, 120), "severity (MPa for 1 MN)")
     for (k, row), style in zip(laplace.items(), ("-", "--", ":"), strict=True):
         support, span = row["hot_points"]
         (x, y, _), (dx, dy, _) = span["position"], span["lengths"]
@@ -116,9 +118,10 @@ def _middle_plane(result: Result) -> tuple[Floats, Floats, Floats]:
     return x, y, values
 
 
-def _quarter(axes: Axes, x: Floats, y: Floats, values: Floats, label: str) -> None:
-    filled = axes.contourf(x, y, values, np.linspace(values[y >= 0].min(), values.max(), 60), cmap="magma_r")
-    axes.figure.colorbar(filled, ax=axes, label=label, format="%.3g", ticks=np.linspace(*filled.levels[[0, -1]], 4))
+def _quarter(axes: Axes, x: Floats, y: Floats, values: Floats, scale: tuple[float, float], label: str) -> None:
+    extend = "max" if values.max() > scale[1] else "neither"
+    filled = axes.contourf(x, y, values, np.linspace(*scale, 61), cmap="magma_r", extend=extend)
+    axes.figure.colorbar(filled, ax=axes, label=label, ticks=MaxNLocator(5))
     axes.axhline(JUNCTION, color="white", linestyle="--", linewidth=0.8)
     axes.set(xlim=(0, 10), ylim=(0, TOP), ylabel="y (m)")
 
@@ -128,7 +131,7 @@ def _survival(axes: Axes, paper: Result, solid: Result, loadings: dict[str, dict
         axes.semilogx(CYCLES, paper.with_loading(**loading).survival(CYCLES), color=colour, label=label)
         axes.semilogx(CYCLES, solid.with_loading(**loading).survival(CYCLES), "--", color=colour)
     axes.set(xlabel="passages", ylabel="survival probability", xlim=CYCLES[[0, -1]])
-    axes.set_title(f"Survival: the paper's stresses (solid); {SOLID} (dashed)")
+    axes.set_title(f"Survival: the paper's stresses (lines); {SOLID} (dashes)")
     axes.legend()
 
 

@@ -133,7 +133,8 @@ class ObservedLoads(_TailAndBulk):
         return math.floor(fraction * len(self._log_loads)) / len(self._log_loads), float(self._log_loads[-1])
 
     def _log_tail(self, share: float, count: int, rng: np.random.Generator) -> Floats:
-        return self._log_loads[-1 - rng.integers(max(1, round(share * len(self._log_loads))), size=count)]
+        ranks = rng.integers(max(1, round(share * len(self._log_loads))), size=count)
+        return np.asarray(self._log_loads[-1 - ranks])
 
     def _log_bulk_moments(self, share: float, powers: Floats) -> Floats:
         size = len(self._log_loads) - round(share * len(self._log_loads))
