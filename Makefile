@@ -19,6 +19,7 @@ lint: .venv/installed-dev
 
 benchmark: .venv/installed .venv/installed-peers
 	$(BIN)/python benchmarks/ibeam.py
+	$(BIN)/python benchmarks/random_loads.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "femfatigue needs Python 3.11 or later: try make PYTHON=python3.11")'

@@ -1,4 +1,4 @@
-"""How far the default mesh and step are from converged, on beams of many proportions. Takes about 15 minutes.
+"""How far the default mesh and step are from converged, on beams of many proportions. Takes about 10 minutes.
 
 Each is solved again with elements half as long, a section twice as fine and 2.3 times the positions.
 """

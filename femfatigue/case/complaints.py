@@ -7,6 +7,7 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from femfatigue.case.base import Conflict, Table
+from femfatigue.case.cycles import Block
 from femfatigue.case.schema import Case
 
 Location = tuple[int | str, ...]
@@ -55,7 +56,11 @@ def _nearest_key(location: Location) -> str:
     name, known = str(location[-1]), list(_table_at(location[:-1]).model_fields)
     guess = _closest(name, known)
     for table, field in Case.model_fields.items():
-        if table != location[0] and any(name in inner.model_fields for inner in _tables_in(field.annotation)):
+        if (
+            location[1:2] != ("blocks",)
+            and table != location[0]
+            and any(name in inner.model_fields for inner in _tables_in(field.annotation))
+        ):
             return f"It belongs under [{'loads.NAME' if table == 'loads' else table}]."
     return f"{f'Did you mean {guess}? ' if guess else ''}Known here: {', '.join(known)}."
 
@@ -69,7 +74,7 @@ def _table_at(location: Location) -> type[Table]:
     parts = iter(location)
     for part in parts:
         if field := table.model_fields.get(str(part)):
-            table = next(_tables_in(field.annotation))
+            table = Block if part == "blocks" else next(_tables_in(field.annotation))
             if part == "loads":
                 next(parts)  # The load's name is the user's, and may be any word.
     return table

@@ -1,9 +1,11 @@
 """A case's `[cycles]` table: how the load changes from one cycle to the next."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+import re
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -15,6 +17,10 @@ from femfatigue.case.table import Column, DataTable, read_table
 from femfatigue.case.values import listing, require
 
 _KEYS = {"constant": (), "blocks": ("blocks",), "random": ("distribution", "variation", "seed")}
+_COUNTS = (
+    r"^(no\.? of |number of |relative )?"
+    r"(counts?|frequency|probability|share|percent(age)?|occurrences|vehicles|passages|cycles|n|%) ?([(\[].*)?$"
+)
 
 
 class Block(Table):
@@ -41,12 +47,8 @@ _LOADS: TypeAdapter[tuple[float, ...]] = TypeAdapter(
 
 def _blocks(value: Any, info: ValidationInfo) -> Series:
     if isinstance(value, Mapping):
-        with _reading(value, info, "factor", "cycles") as column:
-            found = {
-                "factor": column("factor", "factor|ratio", False),
-                "cycles": column("cycles", r"cycle|count|^n$", False),
-            }
-        series = _from_file(value, found)
+        with _reading(value, info, "factor", "cycles") as table:
+            series = _from_file(value, _block_columns(table, value.get("factor"), value.get("cycles")))
     else:
         blocks = _BLOCKS.validate_python(value)
         series = Series((tuple(block.factor for block in blocks), tuple(block.cycles for block in blocks)))
@@ -55,26 +57,48 @@ def _blocks(value: Any, info: ValidationInfo) -> Series:
     return series
 
 
+def _block_columns(table: DataTable, factor: str | int | None, cycles: str | int | None) -> dict[str, Column]:
+    if factor is cycles is None and table.headings == ["", ""]:
+        # With no headings, the counts are known by being the only column of whole numbers.
+        whole = [all(map(float.is_integer, table.column(place, "", "factor").values)) for place in (1, 2)]
+        if sum(whole) == 1:
+            factor, cycles = whole.index(False) + 1, whole.index(True) + 1
+    found = table.column(factor, "factor|ratio", "factor"), table.column(cycles, r"cycle|count|^n\b", "cycles")
+    if found[0].label == found[1].label:
+        raise ValueError(
+            f"{found[0].label!r:.40} is taken for both. Beside file, set factor and cycles to two columns."
+        )
+    return dict(zip(("factor", "cycles"), found, strict=True))
+
+
 def _distribution(value: Any, info: ValidationInfo) -> str | Series:
     if isinstance(value, str):
         if value not in ("gamma", "lognormal"):
             raise ValueError(f'"{value:.60}" is not known. Use "gamma", "lognormal" or {{ file = "loads.csv" }}.')
         return value
     if isinstance(value, Mapping):
-        with _reading(value, info, "column") as column:
-            series = _from_file(value, {"load": column("column", r"load|weight|force|mass|gvw|\b[kM]N\b", True)})
+        with _reading(value, info, "column", "count") as table:
+            series = _from_file(value, _load_columns(table, value.get("column"), value.get("count")))
     else:
         series = Series((_LOADS.validate_python(value),))
-    if not any(series.columns[0]):
+    if not any(map(all, zip(*series.columns, strict=True))):
         raise ValueError("no observed load is above zero. Give the loads as positive numbers.")
     return series
 
 
+def _load_columns(table: DataTable, column: str | int | None, count: str | int | None) -> dict[str, Column]:
+    found = {"load": table.column(column, r"load|weight|force|mass|gvw|\b[kM]N\b", "column", alone=True)}
+    if count is not None or any(re.search(_COUNTS, table.headings[i], re.IGNORECASE) for i in table.numeric):
+        counts = table.column(count, _COUNTS, "count")
+        numbers_the_rows = len(counts.values) > 2 and {b - a for a, b in pairwise(counts.values)} == {1}
+        if counts.label != found["load"].label and (count is not None or not numbers_the_rows):
+            found["count"] = counts
+    return found
+
+
 @contextmanager
-def _reading(
-    options: Mapping[str, Any], info: ValidationInfo, *keys: str
-) -> Iterator[Callable[[str, str, bool], Column]]:
-    """Check the options of a `{ file = … }`, and give a way to its columns."""
+def _reading(options: Mapping[str, Any], info: ValidationInfo, *keys: str) -> Iterator[DataTable]:
+    """Check the options of a `{ file = … }` and read it. `keys` are those that pick a column."""
     known = "file", *keys, "decimal"
     for key, value in options.items():
         if key not in known:
@@ -88,8 +112,7 @@ def _reading(
 
     path = Path(info.context or ".") / Path(os.fspath(options["file"]).replace("\\", "/")).expanduser()
     try:
-        table: DataTable = read_table(path, options.get("decimal"))
-        yield lambda key, usual_heading, alone: table.column(options.get(key), usual_heading, key, alone)
+        yield read_table(path, options.get("decimal"))
     except ValueError as error:
         raise Conflict("file", f"{path}: {error}") from None
 

@@ -15,9 +15,12 @@ _NUMBER = {
     ".": re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[, '’]\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}", re.ASCII),
     ",": re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[. '’]\d{{3}})+)(?:,\d*)?|,\d+){_EXPONENT}", re.ASCII),
 }
-_NO_VALUE = re.compile(r"|nan|#?n/?a|null|none|-+|[-+]?inf|#\w+[!?]", re.IGNORECASE)
+_NO_VALUE = re.compile(r"|nan|#?n/?a|null|none|[-+]?inf|#\w+[!?]", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average|max|min)\W*", re.IGNORECASE)
-_PLAIN = str.maketrans({"−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
+_NOT_A_MEASURE = re.compile(r"(id|no|nr|index|row|lane|time|date|year|speed|class|axles|#)(\W.*)?", re.IGNORECASE)
+_NOT_A_ROW = re.compile(r"\s*(#(?!\S+[!?]|N/A)|sep=|```)")
+_FULL_WIDTH = {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}
+_PLAIN = str.maketrans({"−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", **_FULL_WIDTH})
 _SAMPLE = 2000
 
 Row = tuple[int, list[str]]
@@ -70,7 +73,8 @@ class DataTable:
             found = [0]
         else:
             found = [i for i in self.numeric if re.search(usual_heading, self.headings[i], re.IGNORECASE)]
-            found = found or [i for i in self.numeric if alone and len(self.numeric) == 1]
+            if alone and not found and len(self.numeric) == 1:
+                found = [i for i in self.numeric if not _NOT_A_MEASURE.fullmatch(self.headings[i])]
         if len(found) != 1:
             listed = ", ".join(f"{self._label(i)!r:.40}" for i in range(min(len(self.headings), 20)))
             cause = "it is not clear which column to use" if choice is None else f"no one column is {choice!r:.40}"
@@ -94,9 +98,7 @@ class DataTable:
 
 def read_table(path: Path, decimal: str | None = None) -> DataTable:
     lines = enumerate(read_text(path, MOST_BYTES).translate(_PLAIN).split("\n"), 1)
-    kept = [
-        (number, line) for number, line in lines if line.strip() and not re.match(r"\s*(#(?!\S+[!?]|N/A)|sep=)", line)
-    ]
+    kept = [(number, line) for number, line in lines if line.strip() and not _NOT_A_ROW.match(line)]
     delimiter = _delimiter([line for _, line in kept], decimal)
     rows = [(number, cells) for number, line in kept if (cells := _split(line, delimiter, number))]
 
@@ -135,7 +137,9 @@ def _require_plain_rows(rows: list[Row], headed: int | None) -> None:
     widest = headed or Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
     for line, cells in rows:
         if len(cells) > widest:
-            raise ValueError(f"line {line} has {len(cells)} cells, not {widest}. Remove its stray separator.")
+            raise ValueError(
+                f"line {line} has {len(cells)} cells, not {widest}. Remove its stray separator, or any unit in it."
+            )
     for line, cells in rows[-10:]:
         if any(map(_TOTAL.fullmatch, cells)):
             raise ValueError(f"line {line} is a total or a statistic, not a record. Remove that line.")
@@ -186,4 +190,4 @@ def _is_number(cell: str) -> bool:
 
 
 def _is_units(cells: list[str]) -> bool:
-    return all(re.fullmatch(r"[(\[].*[)\]]|[kM]?N|kips?|lbf?|tf?|kg|s|-|", cell) for cell in cells)
+    return all(re.fullmatch(r"[(\[].*[)\]]|[kM]?N|kips?|lbf?|tf?|kg|s|:?-+:?|", cell) for cell in cells)

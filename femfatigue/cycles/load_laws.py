@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import log_ndtr, logsumexp, ndtri
+from scipy.special import log_ndtr, ndtri
 
 from femfatigue.arrays import Floats
 
@@ -122,24 +122,33 @@ class LognormalLoads(_TailAndBulk):
 
 
 class ObservedLoads(_TailAndBulk):
-    """Each load is one of those observed, all equally likely, divided by their mean."""
+    """Each load is one of those observed, as often as `counts` says, divided by their mean."""
 
-    def __init__(self, observed: Floats) -> None:
+    def __init__(self, observed: Floats, counts: Floats | None = None) -> None:
+        weights = np.ones(len(observed)) if counts is None else counts
+        order = np.argsort(-observed[weights > 0])
+        loads, self._shares = observed[weights > 0][order], weights[weights > 0][order] / weights.sum()
         with np.errstate(divide="ignore"):
-            self._log_loads = np.log(np.sort(observed) / observed.mean())
-        self._moments: dict[tuple[int, float], float] = {}
+            self._log_loads = np.log(loads / (loads @ self._shares))
+        self._tails = np.cumsum(self._shares)
+        self._moments: dict[float, Floats] = {}
 
     def _split(self, fraction: float) -> tuple[float, float]:
-        return math.floor(fraction * len(self._log_loads)) / len(self._log_loads), float(self._log_loads[-1])
+        return fraction, float(self._log_loads[0])
 
     def _log_tail(self, share: float, count: int, rng: np.random.Generator) -> Floats:
-        ranks = rng.integers(max(1, round(share * len(self._log_loads))), size=count)
-        return np.asarray(self._log_loads[-1 - ranks])
+        return np.asarray(self._log_loads[np.searchsorted(self._tails[:-1], share * rng.random(count))])
 
     def _log_bulk_moments(self, share: float, powers: Floats) -> Floats:
-        size = len(self._log_loads) - round(share * len(self._log_loads))
-        for power in powers.ravel():
-            if (size, power) not in self._moments:
-                self._moments[size, power] = logsumexp(power * self._log_loads[:size]) - math.log(size)
-        moments: Floats = np.reshape([self._moments[size, power] for power in powers.ravel()], powers.shape)
-        return moments
+        # The tail may take only a part of one load's share.
+        cut = np.searchsorted(self._tails[:-1], share, side="right")
+        of_cut = math.log(max(self._tails[cut] - share, 1e-300)) + powers * self._log_loads[cut]
+        below = np.reshape([self._log_sums_from(power)[cut + 1] for power in powers.ravel()], powers.shape)
+        return np.asarray(np.logaddexp(of_cut, below) - math.log1p(-share))
+
+    def _log_sums_from(self, power: float) -> Floats:
+        """ln Σ share · P^power over each load and all that are smaller, and last over none."""
+        if power not in self._moments:
+            terms = np.r_[np.log(self._shares) + power * self._log_loads, -np.inf]
+            self._moments[power] = np.logaddexp.accumulate(terms[::-1])[::-1]
+        return self._moments[power]

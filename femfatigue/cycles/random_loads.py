@@ -9,7 +9,9 @@ import numpy as np
 from femfatigue.arrays import Floats
 from femfatigue.cycles.load_laws import LoadLaw
 
-_BENDS, _WHOLE_ABOVE = 6, 50
+# A sum bends where one load gives way to the next, and a large load does its harm early in its cycle.
+_BENDS = np.union1d(np.arange(1.0, 25), np.add.outer(np.arange(1, 12), [0.08, 0.35]))
+_WHOLE_ABOVE = 50
 _CROSSING_STEP = 0.02
 
 
@@ -28,9 +30,7 @@ class RandomLoading:
 
     def checkpoints(self, cycles: Floats) -> Floats:
         """These counts in rising order. Large ones are made whole, where that is cheaper to follow and no coarser."""
-        # A sum bends where one load gives way to the next, which shows while there are few.
-        first = np.arange(1.0, 1 if self.law.divisible else _BENDS + 1)
-        cycles = np.union1d(cycles, first[(first > cycles.min()) & (first < cycles.max())])
+        cycles = np.union1d(cycles, [] if self.law.divisible else _BENDS.clip(cycles.min(), cycles.max()))
         room = np.minimum(np.diff(cycles, prepend=0), np.diff(cycles, append=np.inf))
         return np.unique(np.where((cycles > _WHOLE_ABOVE) & (room > 2), np.round(cycles), cycles))
 

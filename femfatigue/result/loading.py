@@ -31,7 +31,7 @@ def loading_of(case: Case) -> Loading:
         factors, counts = map(np.array, cycles.blocks.columns)
         return Blocks(force * factors, counts, slopes)
     if isinstance(cycles.distribution, Series) and force:
-        law = ObservedLoads(np.array(cycles.distribution.columns[0]))
+        law = ObservedLoads(*map(np.array, cycles.distribution.columns))
     elif cycles.variation and cycles.variation > 1e-9 and force:
         law = (
             GammaLoads(cycles.variation, slopes[0])

@@ -64,11 +64,12 @@ class Population:
 
     def density(self, points: Floats) -> Floats:
         given = self.table.flaw_density
-        values = given(*np.moveaxis(points, -1, 0)) if callable(given) else given
         try:
+            values = given(*np.moveaxis(points, -1, 0)) if callable(given) else given
             density = np.broadcast_to(np.asarray(values, float), points.shape[:-1])
-        except (TypeError, ValueError):
-            raise self.fault("flaw_density", "it must take arrays x, y and z and give one of the same shape") from None
+        except (TypeError, ValueError) as error:
+            remedy = "Make it take arrays x, y and z and give one of the same shape"
+            raise self.fault("flaw_density", f"the function failed ({error}). {remedy}") from None
         if not np.all((density >= 0) & np.isfinite(density)):
             raise self.fault("flaw_density", "it is negative or not finite somewhere. Make it zero or more")
         return density

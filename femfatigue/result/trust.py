@@ -82,7 +82,9 @@ def of_loading(case: Case, life: Life) -> list[Caution]:
             )
             found.append(Caution("sampling", message))
     if isinstance(observed, Series) and observed.headings and (unit := _FORCE_UNIT.search(observed.headings[0][1])):
-        mean = float(np.mean(observed.columns[0])) * parse_quantity(f"1 {_WEIGHTS.get(unit[0], unit[0])}", FORCE)
+        loads, *counts = observed.columns
+        mean = float(np.average(loads, weights=counts[0] if counts else None))
+        mean *= parse_quantity(f"1 {_WEIGHTS.get(unit[0], unit[0])}", FORCE)
         if abs(mean - abs(case.load.force)) > 0.01 * mean:
             message = (
                 f"The observed loads average {mean:.4g} MN, and were scaled to the case's force of "
