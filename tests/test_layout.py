@@ -7,7 +7,7 @@ import sys
 import femfatigue
 from cases import ROOT
 
-STAGES = ["case", "mesh", "stresses", "cycles", "weakest_link", "result", "files", "job", "validation", "cli"]
+STAGES = ["case", "formats", "mesh", "stresses", "cycles", "weakest_link", "result", "files", "job", "validation", "cli"]
 
 
 def imports_of(stage):

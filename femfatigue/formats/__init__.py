@@ -1,0 +1,1 @@
+"""Stage 2: other programs' files, read into one plain form."""
