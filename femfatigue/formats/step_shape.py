@@ -1,0 +1,72 @@
+"""The solids of a STEP file, read by Open CASCADE, which converts them to mm. This runs in a worker."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from femfatigue.arrays import Floats
+from femfatigue.errors import InputError
+
+_SOLID = re.compile(rb"\b(?:MANIFOLD_SOLID_BREP|BREP_WITH_VOIDS|FACETED_BREP)\s*\(")
+_GEOMETRY = re.compile(rb"(?:BREP|SHELL|FACE|BOUND|LOOP|EDGE|CURVE|POINT|KNOTS|PLACEMENT_3D|UNIT|CONTEXT)\s*\([^;]*")
+_STRING_OR_COMMENT = re.compile(rb"'[^']*'|/\*.*?\*/", re.DOTALL)
+
+
+def load_shape(path: Path) -> Any:
+    """All solids as one shape, in which those that touch share their faces."""
+    from netgen import occ
+
+    stated = _count_solids(path.read_bytes())
+    try:
+        shape = occ.OCCGeometry(str(path)).shape
+        solids = list(shape.solids)
+    except Exception:
+        raise InputError("is damaged, or holds no shape that Open CASCADE can read. Export it again.") from None
+    if not solids and not stated:
+        raise InputError("holds no solid, only surfaces, curves or facets. Close it into a solid and export it again.")
+    if len(solids) < stated or not all(solid.mass > 0 for solid in solids):
+        raise InputError("has a solid whose faces do not close around a volume. Repair it and export it again.")
+    return solids[0] if len(solids) == 1 else occ.Glue(solids)
+
+
+def measure(path: Path) -> tuple[float, Floats]:
+    shape = load_shape(path)
+    return volume_of(shape), _tight_bounds(shape)
+
+
+def volume_of(shape: Any) -> float:
+    return float(sum(solid.mass for solid in shape.solids))
+
+
+def loose_bounds(shape: Any) -> Floats:
+    return np.array([[corner.x, corner.y, corner.z] for corner in shape.bounding_box])
+
+
+def _tight_bounds(shape: Any) -> Floats:
+    """From the distances to six walls, since Open CASCADE's box holds the control points of splines too."""
+    from netgen import occ
+
+    loose = loose_bounds(shape)
+    margin = float(np.ptp(loose, axis=0).max())
+    bounds = loose + np.array([[-margin], [margin]])
+    faces = occ.Box(tuple(bounds[0]), tuple(bounds[1])).faces
+    skin = occ.Compound(list(shape.faces))
+    for axis, direction in enumerate([occ.X, occ.Y, occ.Z]):
+        bounds[0, axis] += skin.Distance(faces.Min(direction))
+        bounds[1, axis] -= skin.Distance(faces.Max(direction))
+    return np.round(bounds, 11 - int(np.log10(margin))) + 0.0
+
+
+def _count_solids(content: bytes) -> int:
+    """Check the text first: Open CASCADE skips what is missing and gives what is left."""
+    if b"ISO-10303-21" not in content[:10_000]:
+        raise InputError("is not a STEP file: it does not start with ISO-10303-21. Export it as STEP, uncompressed.")
+    if b"END-ISO-10303-21" not in content[-10_000:]:
+        raise InputError("is cut short before END-ISO-10303-21. Export it again.")
+    records = _STRING_OR_COMMENT.sub(b"", content[content.find(b"DATA;") :]).replace(b"\r", b"").replace(b"\n", b"")
+    missing = set(re.findall(rb"#0*([1-9]\d*)", records)) - set(re.findall(rb"#0*(\d+)\s*=", records))
+    if missing & set(re.findall(rb"#(\d+)", b"".join(_GEOMETRY.findall(records)))):
+        raise InputError(f"is damaged: it refers to #{min(map(int, missing))}, which it lacks. Export it again.")
+    return len(_SOLID.findall(records))
