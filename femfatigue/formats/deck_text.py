@@ -1,8 +1,10 @@
 """The text of a solver's input deck, with the files that it includes, and the numbers on its lines."""
 
+import gc
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,8 +13,22 @@ from femfatigue.errors import InputError
 
 MOST_DECK_BYTES = 500_000_000
 MOST_INCLUDES = 5000
+LARGEST_NUMBER = 1e100
+"""Any larger, and products of coordinates could overflow."""
 _DEEPEST_INCLUDE = 50
 _FORTRAN_REAL = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+))(?:[dD]([-+]?\d+)|([-+]\d+))")
+
+
+@contextmanager
+def garbage_collection_paused() -> Iterator[None]:
+    """Reading makes millions of small lists and no cycles, and searching them would take a third of the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 class Passage(NamedTuple):
@@ -55,8 +71,7 @@ class Passage(NamedTuple):
             value = fortran_real(cell) if cell.strip() else 0.0
         except ValueError:
             value = math.nan
-        # Any larger, and squares and sums could overflow.
-        if not abs(value) < 1e100:
+        if not abs(value) < LARGEST_NUMBER:
             raise self.fault(f"has {cell.strip()!r:.40} where a finite number belongs")
         return value
 

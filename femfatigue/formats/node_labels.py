@@ -4,6 +4,7 @@ import numpy as np
 
 from femfatigue.arrays import Floats, Indices
 from femfatigue.errors import InputError
+from femfatigue.formats.deck_text import LARGEST_NUMBER
 
 
 class Labels:
@@ -22,8 +23,8 @@ class Nodes(Labels):
     def __init__(self, labels: Indices, points: Floats) -> None:
         super().__init__(labels)
         self.points = points
-        if len(faulty := labels[~np.isfinite(points).all(axis=1)]):
-            raise InputError(f"gives node {faulty[0]} a coordinate that is not a finite number. Export it again.")
+        if len(faulty := labels[~(np.abs(points) < LARGEST_NUMBER).all(axis=1)]):
+            raise InputError(f"gives node {faulty[0]} a coordinate that is huge or not a number. Export it again.")
         if len(faulty := labels[(points[self.rows(labels)] != points).any(axis=1)]):
             raise InputError(f"puts node {faulty[0]} in two places. Renumber the nodes and export it again.")
 

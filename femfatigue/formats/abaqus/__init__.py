@@ -16,6 +16,7 @@ from femfatigue.formats.abaqus.scope import Face, Model, Scope
 from femfatigue.formats.abaqus.sets import SetReader
 from femfatigue.formats.batches import SortedElements, batches_of
 from femfatigue.formats.contents import Contents
+from femfatigue.formats.deck_text import garbage_collection_paused
 
 _MAKES_MESH = re.compile(r"N(GEN|FILL|COPY|MAP)|EL(GEN|COPY)|IMPERFECTION|IMPORT|ADJUST|SYMMETRICMODELGENERATION")
 _CHANGES_STRESSES = re.compile(
@@ -26,6 +27,7 @@ _CHANGES_STRESSES = re.compile(
 _PREPOMAX_UNIT = re.compile(r"Unit system: (MM|M|IN)_")
 
 
+@garbage_collection_paused()
 def read(path: Path) -> Contents:
     cards = read_cards(path)
     _require_plain_mesh(cards)
@@ -36,7 +38,7 @@ def read(path: Path) -> Contents:
     root.read_mesh(outside)
     SetReader(root).read(outside)
     contents = _contents(model, list(_names(root, inner)), root, inner)
-    ignored = [card.title for card in cards if _CHANGES_STRESSES.fullmatch(card.keyword)]
+    ignored = [card.title for card in cards if _changes_stresses(card)]
     unused = dict.fromkeys([*ignored, *_structural_elements(model), *model.unused])
     return replace(contents, unused=list(unused), unit=_unit(cards))
 
@@ -50,6 +52,11 @@ def _require_plain_mesh(cards: list[Card]) -> None:
             )
     if not any(card.keyword == "NODE" for card in cards):
         raise InputError("is not an Abaqus or CalculiX mesh: it has no *NODE. Give the deck that holds the mesh.")
+
+
+def _changes_stresses(card: Card) -> bool:
+    """OP=NEW with no data only clears earlier loads."""
+    return bool(_CHANGES_STRESSES.fullmatch(card.keyword)) and ("OP" not in card.options or any(card.lines()))
 
 
 def _read_instance(instance: Instance, model: Model) -> Scope:

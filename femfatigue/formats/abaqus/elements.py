@@ -99,6 +99,9 @@ def element_rows(card: Card, shape: Shape) -> Iterator[tuple[Passage, list[str]]
         # CalculiX needs no comma to go on to the next line.
         elif len(cells) < width and (text.endswith(",") or 8 <= len(cells) < fewest):
             continue
+        elif text.endswith(",") and row.text.count(",") == len(cells):
+            # CalculiX ignores what is left of a quadratic element's first line after its type was changed.
+            del cells[width:]
         if not fewest <= len(cells) <= width:
             raise row.fault(f"gives a {card.choice('TYPE', '')} element {len(cells) - 1} nodes, not {width - 1}")
         yield row, cells + [""] * (width - len(cells))

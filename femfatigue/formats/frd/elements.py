@@ -22,6 +22,8 @@ _SHAPES = {
     10: face("quadrilateral", 8),
     11: line("beam", 2),
     12: line("beam", 3),
+    15: solid("pyramid5"),
+    16: solid("pyramid13"),
 }
 _WITHIN = "in its elements"
 
@@ -35,11 +37,12 @@ class Element(NamedTuple):
 
 def read_elements(cursor: Cursor, header: Passage) -> Iterator[Element]:
     coding = coding_of(header, 73)
-    return _binary(cursor, header.whole(header.text[6:36])) if coding > 1 else _text(cursor, coding)
+    return _binary(cursor) if coding > 1 else _text(cursor, coding)
 
 
-def _binary(cursor: Cursor, count: int) -> Iterator[Element]:
-    for _ in range(count):
+def _binary(cursor: Cursor) -> Iterator[Element]:
+    """The heading's count leaves out the layers of composite shells, so read on until text comes."""
+    while not cursor.data.startswith((b"    1", b"    2C", b"    3C", b"  100C", b" 9999"), cursor.position):
         label, kind, _, material = struct.unpack("<4i", cursor.take(16, _WITHIN))
         shape = _shape(label, kind)
         nodes = struct.unpack(f"<{shape.node_count}i", cursor.take(4 * shape.node_count, _WITHIN))
@@ -59,7 +62,9 @@ def _text(cursor: Cursor, coding: int) -> Iterator[Element]:
         if len(nodes) != shape.node_count:
             cause = f"gives a {shape.name} element {len(nodes)} nodes, not {shape.node_count}"
             raise first.fault(cause, "Export the file again.")
-        yield Element(label, shape, first.whole(rest[10:15].strip() or "0"), nodes)
+        # Old versions give the start of the material's name in place of its number.
+        material = rest[10:15].strip()
+        yield Element(label, shape, int(material) if material.isdecimal() else 0, nodes)
 
 
 def _shape(label: int, kind: int) -> Shape:

@@ -23,6 +23,7 @@ _NAME = re.compile(r"([0-3])\s+-?([0-9]{1,18})\s+(.*)")
 class _Sections:
     names: dict[Tag, str] = field(default_factory=dict)
     entities: dict[Tag, list[Tag]] = field(default_factory=dict)
+    partitioned: dict[Tag, list[Tag]] = field(default_factory=dict)
     nodes: list[tuple[Indices, Floats]] = field(default_factory=list)
     runs: list[Run] = field(default_factory=list)
     views: dict[str, list[View]] = field(default_factory=dict)
@@ -31,8 +32,11 @@ class _Sections:
         match stream.section:
             case "PhysicalNames":
                 self.names.update(_read_name(stream) for _ in range(stream.text_count()))
-            case "Entities" | "PartitionedEntities" if stream.version >= 4:
+            case "Entities" if stream.version >= 4:
                 self.entities.update(read_entities(stream))
+            case "PartitionedEntities" if stream.version >= 4:
+                self.partitioned.update(read_entities(stream))
+                self.entities.update(self.partitioned)
             case "Nodes" | "ParametricNodes":
                 self.nodes += read_nodes(stream)
             case "Elements":
@@ -42,6 +46,17 @@ class _Sections:
             case "NodeData" | "ElementData" if view := read_view(stream):
                 self.views.setdefault(view.name, []).append(view)
 
+    def require_whole(self) -> None:
+        if not self.nodes or not self.runs:
+            lacking = "elements" if self.nodes else "nodes"
+            raise InputError(f"has no {lacking}: it is cut short, or was saved before meshing. Export it again.")
+        # Once there are physical groups, Gmsh saves only what is in them.
+        volumes = {entity for entity in self.partitioned if entity[0] == 3}
+        saved = {entity for entity in volumes if self.partitioned[entity]} or volumes
+        filled = {run.entity for run in self.runs}
+        if saved & filled and saved - filled:
+            raise InputError("holds only some partitions of a mesh. Export the whole mesh as one file.")
+
     def name_of(self, group: Tag) -> str:
         return self.names.get(group) or f"{_UNNAMED[group[0]]}_{group[1]}"
 
@@ -50,12 +65,7 @@ def read(path: Path) -> Contents:
     stream, sections = Stream(path), _Sections()
     while stream.next_section():
         sections.add(stream)
-    if not sections.nodes or not sections.runs:
-        lacking = "elements" if sections.nodes else "nodes"
-        raise InputError(
-            f"has no {lacking}: it is cut short, or was saved before meshing. Mesh it and export it again."
-        )
-
+    sections.require_whole()
     nodes = Nodes(*(np.concatenate(column) for column in zip(*sections.nodes, strict=True)))
     batches, members = _merge(sections.runs, nodes)
     groups: dict[str, list[Indices]] = {}

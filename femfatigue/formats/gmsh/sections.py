@@ -8,7 +8,8 @@ import numpy as np
 from femfatigue.arrays import Floats, Indices
 from femfatigue.errors import InputError
 from femfatigue.formats.batches import Shape, face, line, solid
-from femfatigue.formats.gmsh.stream import Numbers, Stream
+from femfatigue.formats.gmsh.stream import Stream
+from femfatigue.formats.gmsh.values import Numbers, numbers_of
 
 _HEX_EDGES = 8, 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15
 _WEDGE_EDGES = 6, 9, 7, 12, 14, 13, 8, 10, 11
@@ -49,11 +50,12 @@ class Run:
     groups: list[Tag]
     labels: Indices
     nodes: Indices
+    entity: Tag | None = None
 
 
 def read_nodes(stream: Stream) -> Iterator[tuple[Indices, Floats]]:
     count = stream.text_count() if stream.version < 4 else 0
-    numbers = stream.numbers()
+    numbers = numbers_of(stream)
     if stream.section == "ParametricNodes":
         for _ in range(count):
             yield numbers.records(1, 3)
@@ -91,44 +93,49 @@ def _node_block(numbers: Numbers, version: float) -> tuple[Indices, Floats]:
 
 def read_entities(stream: Stream) -> dict[Tag, list[Tag]]:
     """The physical groups of each entity."""
-    numbers = stream.numbers()
-    partitioned = stream.section == "PartitionedEntities"
+    numbers = numbers_of(stream)
     groups = {}
-    if partitioned:
+    if partitioned := stream.section == "PartitionedEntities":
         numbers.size()
         numbers.ints(2 * numbers.size())
     for dimension, count in enumerate(numbers.sizes(4).tolist()):
         for _ in range(count):
             entity, parent_dimension = int(numbers.ints(1)[0]), dimension
             if partitioned:
-                parent_dimension = numbers.ints(2).tolist()[stream.version == 4]
+                parent_dimension = int(numbers.ints(2)[0])
                 numbers.ints(numbers.size())
-            numbers.reals(6 if dimension or stream.version == 4 else 3)
-            tags = numbers.ints(numbers.size()).tolist()
+            tags = _physical_tags(numbers, dimension, stream.version)
             # A cut between partitions repeats the groups of the body that it cuts.
-            groups[dimension, entity] = [(dimension, abs(tag)) for tag in tags if parent_dimension == dimension]
-            if dimension:
-                numbers.ints(numbers.size())
+            groups[dimension, entity] = [(dimension, tag) for tag in tags if parent_dimension == dimension]
     numbers.finish()
     return groups
 
 
+def _physical_tags(numbers: Numbers, dimension: int, version: float) -> list[int]:
+    """They stand between an entity's bounds and its boundary. A sign only gives the orientation."""
+    numbers.reals(6 if dimension or version == 4 else 3)
+    tags = numbers.ints(numbers.size()).tolist()
+    if dimension:
+        numbers.ints(numbers.size())
+    return [abs(tag) for tag in tags]
+
+
 def read_element_blocks(stream: Stream, groups: dict[Tag, list[Tag]]) -> Iterator[Run]:
-    numbers = stream.numbers()
+    numbers = numbers_of(stream)
     take = numbers.ints if stream.version == 4 else numbers.sizes
     for _ in range(_block_count(numbers, stream.version)):
         entity, kind, count = _block_header(numbers, stream.version)
         shape = _shape(kind, numbers)
         rows = take(count * (1 + shape.node_count)).reshape(count, 1 + shape.node_count)
         if count:
-            yield Run(shape, groups.get(entity, []), rows[:, 0], rows[:, 1:])
+            yield Run(shape, groups.get(entity, []), rows[:, 0], rows[:, 1:], entity)
     numbers.finish()
 
 
 def read_element_list(stream: Stream) -> Iterator[Run]:
     """Version 2, in which each element names its own group."""
     count = stream.text_count()
-    numbers = stream.numbers()
+    numbers = numbers_of(stream)
     values = numbers.remaining_ints()
     numbers.finish()
     places: dict[tuple[int, int], list[tuple[int, int]]] = {}

@@ -9,6 +9,7 @@ import numpy as np
 from femfatigue.arrays import Floats, Indices
 from femfatigue.formats.contents import Field
 from femfatigue.formats.gmsh.stream import Stream
+from femfatigue.formats.gmsh.values import numbers_of
 
 _COLUMNS = {1: [0], 3: [0, 1, 2], 9: [0, 4, 8, 1, 5, 2]}
 
@@ -35,7 +36,7 @@ def read_view(stream: Stream) -> View | None:
         raise stream.damaged("its heading is incomplete") from None
     if components not in _COLUMNS:
         return None
-    numbers = stream.numbers()
+    numbers = numbers_of(stream)
     labels, values = numbers.records(count, components)
     numbers.finish()
     name = (texts[0].strip('"') if texts else "") or stream.section

@@ -19,6 +19,7 @@ from femfatigue.formats.batches import (
     solid,
 )
 from femfatigue.formats.contents import Contents
+from femfatigue.formats.deck_text import garbage_collection_paused
 from femfatigue.formats.nastran.cards import Card, read_cards
 from femfatigue.formats.nastran.grids import Grids
 from femfatigue.formats.nastran.sets import Sets, read_sets
@@ -46,6 +47,7 @@ _CHANGES_STRESSES = re.compile(
 _UNIT = re.compile(r"(?:[A-Z]+-)(MM|CM|M|IN|FT)(?:-[A-Z]+)?")
 
 
+@garbage_collection_paused()
 def read(path: Path) -> Contents:
     cards = read_cards(path)
     first_cards = {card.name: card for card in reversed(cards)}
@@ -106,22 +108,20 @@ def _elements(cards: list[Card], grids: Grids) -> tuple[list[tuple[Shape, list[i
 
 def _shell(card: Card, grids: Grids) -> tuple[Shape, list[int]]:
     shape = _SHELLS[card.name]
-    return shape, [grids.row(card.whole(2 + corner), card) for corner in shape.order]
+    return shape, grids.rows_in(card, 2, shape.node_count)
 
 
 def _solid(card: Card, grids: Grids) -> tuple[Shape, list[int]]:
     linear, quadratic = _SOLIDS[card.name]
-    corners = [grids.row(card.whole(2 + corner), card) for corner in linear.order]
+    corners = grids.rows_in(card, 2, linear.node_count)
     start, stop = 2 + linear.node_count, 2 + quadratic.node_count
     # OptiStruct may add a line for the material's axes.
     if "CORDM" in card.fields:
         del card.fields[card.fields.index("CORDM") :]
     if any(card.fields[stop:]):
         raise card.line.fault(f"has a {card.name} with more than {quadratic.node_count} nodes")
-    labels = [card.whole(index, 0) for index in range(start, stop)] if any(card.fields[start:]) else []
-    if not any(labels):
-        return linear, corners
-    return quadratic, corners + [grids.row(label, card) if label else -1 for label in labels]
+    middles = grids.rows_in(card, start, stop - start, default=0) if any(card.fields[start:]) else [-1]
+    return (quadratic, corners + middles) if max(middles) >= 0 else (linear, corners)
 
 
 def _rows(sets: Sets) -> dict[str, Indices]:
@@ -129,7 +129,9 @@ def _rows(sets: Sets) -> dict[str, Indices]:
 
 
 def _unused(names: Counter[str], others: dict[str, int]) -> list[str]:
-    """Meshers write shells with no property, only to mark faces."""
+    """Meshers write shells and bars with no property, only to mark faces and edges."""
+    if not {"PBAR", "PBARL", "PBRSECT"} & names.keys():
+        others = {name: count for name, count in others.items() if name != "CBAR"}
     if {"PSHELL", "PCOMP", "PCOMPG", "PSHEAR"} & names.keys():
         others = {f"{name} shell": names[name] for name in _SHELLS if name in names} | others
     return [

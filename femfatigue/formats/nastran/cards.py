@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import itemgetter
 from pathlib import Path
 
 from femfatigue.errors import InputError
@@ -13,6 +14,8 @@ _INCLUDE = re.compile(
 )
 _BEGIN = re.compile(r"^[ \t]*BEGIN\b[^\n$]*", re.MULTILINE | re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?[\d.][-+\d.ED]*")
+_SMALL_FIELDS = itemgetter(*(slice(start, start + 8) for start in range(8, 72, 8)))
+_LARGE_FIELDS = itemgetter(*(slice(start, start + 16) for start in range(8, 72, 16)))
 
 
 @dataclass(slots=True)
@@ -28,13 +31,14 @@ class Card:
         return self.fields[index] if index < len(self.fields) else ""
 
     def whole(self, index: int, default: int | None = None) -> int:
-        text = self.text(index)
-        if not text and default is None:
+        if text := self.text(index):
+            return self.line.whole(text)
+        if default is None:
             raise self.line.fault(f"has a {self.name} that is cut short or lacks a field")
-        return self.line.whole(text) if text else default or 0
+        return default
 
     def reals(self, start: int, count: int) -> list[float]:
-        return [self.line.real(self.text(index)) for index in range(start, start + count)]
+        return list(map(self.line.real, self.fields[start : start + count]))
 
     def extend(self, more: "Card") -> None:
         if len(more.fields) > 4:
@@ -78,6 +82,7 @@ def _bulk_rows(passages: list[Passage]) -> Iterator[Card]:
     announced = any(_BEGIN.search(passage.text) for passage in passages)
     inside = not announced
     lines = (line for passage in passages for line in passage.lines())
+    last = ""
     for line in lines:
         text = line.text.partition("$")[0].rstrip().upper()
         start = text.lstrip()[:7]
@@ -88,7 +93,10 @@ def _bulk_rows(passages: list[Passage]) -> Iterator[Card]:
             yield from _after_end(lines)
             return
         elif inside and text and not start.startswith(("#", "//")):
+            last = text
             yield _row(line, text)
+    if last[72:73] == "+" or re.search(r",\s*\+([A-Z]\w*)?$", last):
+        raise InputError("is cut short in the middle of its last card. Export it again.")
     if announced:
         raise InputError("is cut short: it has BEGIN BULK but no ENDDATA. Export it again, or add that last line.")
 
@@ -118,8 +126,7 @@ def _row(line: Passage, text: str) -> Card:
     else:
         text = text.expandtabs(8)
         first, mark = text[:8].strip(), text[72:80].strip()
-        width = 16 if "*" in first else 8
-        fields = [text[start : start + width].strip() for start in range(8, 72, width)]
+        fields = list(map(str.strip, _LARGE_FIELDS(text) if "*" in first else _SMALL_FIELDS(text)))
     name = first if first.startswith("*") else first.rstrip("* ")
     return Card(name, fields, line, mark[1:].strip() if mark.startswith(("+", "*")) else mark)
 

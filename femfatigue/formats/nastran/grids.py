@@ -44,6 +44,16 @@ class Grids:
             raise user.line.fault(f"has a {user.name} that uses GRID {label}, which is not defined", remedy)
         return self.rows[label]
 
+    def rows_in(self, card: Card, start: int, count: int, default: int | None = None) -> list[int]:
+        """For a run of fields. A blank means `default`, which gives −1."""
+        try:
+            if len(card.fields) >= start + count:
+                return [self.rows[int(field)] for field in card.fields[start : start + count]]
+        except (KeyError, ValueError):
+            pass
+        labels = [card.whole(index, default) for index in range(start, start + count)]
+        return [-1 if label == default else self.row(label, card) for label in labels]
+
     def points(self) -> Floats:
         points = np.array([point for _, point, _ in self._grids])
         members: dict[int, list[int]] = {}
@@ -54,8 +64,8 @@ class Grids:
         return points
 
     def _add_grid(self, card: Card, default_system: int) -> None:
-        if len(card.fields) < 5:
-            raise card.line.fault("has a GRID* that is cut short, with no second line")
+        if len(card.fields) < 5 or any(card.fields[8:]):
+            raise card.line.fault("has a GRID whose second line is missing, or does not start with *")
         label, system, point = card.whole(0), card.whole(1, default_system), card.reals(2, 3)
         row = self.rows.setdefault(label, len(self._grids))
         if row == len(self._grids):
