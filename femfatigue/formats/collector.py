@@ -49,7 +49,7 @@ class Collector:
 
     def add(self, kind: str, nodes: ArrayLike) -> Batch:
         """`nodes` is (cells, nodes), counted from 0 and in VTK's order."""
-        batch = Batch(kind, self._checked(nodes, "an element"), self.solid_count)
+        batch = Batch(kind, self.checked(nodes, "an element"), self.solid_count)
         width = batch.nodes.shape[1]
         if width != NODE_COUNTS.get(kind, width) or width < _CORNERS.get(kind, 0):
             raise InputError(f"is malformed: its {kind} elements list {width} nodes each. Export it again.")
@@ -75,7 +75,7 @@ class Collector:
 
     def mark_nodes(self, name: str, nodes: ArrayLike) -> None:
         if np.size(nodes):
-            self._node_sets[name].append(self._checked(nodes, f"the set {name!r}"))
+            self._node_sets[name].append(self.checked(nodes, f"the set {name!r}"))
 
     @property
     def widest(self) -> int:
@@ -101,10 +101,11 @@ class Collector:
             unit=unit,
         )
 
-    def _checked(self, nodes: ArrayLike, owner: str) -> Indices:
-        given = np.asarray(nodes)
-        if not ((given >= 0) & (given < len(self.points))).all() or (given.dtype.kind == "f" and (given % 1).any()):
-            raise InputError(f"has {owner} with a node that is not among its {len(self.points):,}. Export it again.")
+    def checked(self, nodes: ArrayLike, owner: str, count: int | None = None) -> Indices:
+        """`count` is the number of nodes that they count among, if that is not all."""
+        given, count = np.asarray(nodes), len(self.points) if count is None else count
+        if not ((given >= 0) & (given < count)).all() or (given.dtype.kind == "f" and (given % 1).any()):
+            raise InputError(f"has {owner} with a node that is not among its {count:,}. Export it again.")
         return given.astype(np.intp)
 
 

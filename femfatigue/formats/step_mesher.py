@@ -1,7 +1,9 @@
 """Netgen's mesh of a STEP file's solids. This runs in a worker."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +15,12 @@ from femfatigue.formats.collector import Collector
 from femfatigue.formats.contents import Contents
 from femfatigue.formats.curving import shrunken_sizes, straightened, tangled
 from femfatigue.formats.step_shape import load_shape, loose_bounds, volume_of
+from femfatigue.formats.worker import WorkerError
 
 MOST_ELEMENTS = 1_000_000
 
 _ELEMENTS_PER_RADIUS = 2.0
-_GRADING = 0.4
-_ATTEMPTS = 3
+_MOST_PASSES = 3
 _TO_VTK = [0, 2, 1, 3, 5, 7, 4, 6, 9, 8]
 _NO_NAME = re.compile(
     r"|none|default|unnamed|unknown|solid|compound|face|open cascade .*|(face|solid)_\d+|[#\d\W]+", re.IGNORECASE
@@ -36,16 +38,19 @@ class _Mesh:
     """Each triangle's, from 1."""
 
 
-def generate(path: Path, size: float | None, local_sizes: Floats) -> Contents:
+def generate(
+    path: Path, solids: int, size: float | None, local_sizes: Floats, shrink: float, grading: float
+) -> Contents:
     from netgen import occ
 
-    shape = load_shape(path)
+    shape = load_shape(path, solids)
     volume, area = volume_of(shape), sum(face.mass for face in shape.faces)
     if size is None:
         size = _usual_size(volume, area, loose_bounds(shape))
+    size *= shrink
     _require_modest(volume, area, size, local_sizes)
     geometry = occ.OCCGeometry(shape)
-    mesh = _untangled_mesh(geometry, size, local_sizes)
+    mesh = _untangled_mesh(partial(_mesh, geometry, size, grading), local_sizes)
     return _contents(mesh, geometry)
 
 
@@ -58,50 +63,45 @@ def _usual_size(volume: float, area: float, bounds: Floats) -> float:
 def _require_modest(volume: float, area: float, size: float, local_sizes: Floats) -> None:
     levels = np.floor(np.log2(local_sizes[:, 3:]))
     boxes = np.unique(np.hstack([levels, np.floor(local_sizes[:, :3] / 2 ** (levels + 1))]), axis=0)
-    estimate = max(2 * volume / max(size, 1e-30) ** 3 + 4 * area / max(size, 1e-30) ** 2, 5 * len(boxes))
-    if estimate > MOST_ELEMENTS:
+    size = max(size, 1e-30)
+    millions = max(3 * volume / size**3 + 4 * area / size**2, 5 * len(boxes)) / 1e6
+    if millions > MOST_ELEMENTS / 1e6:
         raise InputError(
-            f"would have some {estimate / 1e6:,.1f} million elements at a size of {size:g} mm, past the limit of {MOST_ELEMENTS:,}. "
-            "Give a larger element size."
+            f"would have some {millions:,.1f} million elements at a size of {size:g} mm, "
+            f"past the limit of {MOST_ELEMENTS:,}. Give a larger element size."
         )
 
 
-def _untangled_mesh(geometry: Any, size: float, local_sizes: Floats) -> _Mesh:
-    """Where curving tangles elements, or Netgen fails, smaller ones usually do."""
-    best, fewest = None, np.inf
-    for _ in range(_ATTEMPTS):
-        mesh = _mesh(geometry, size, local_sizes)
-        if mesh is None:
-            size *= 0.7
-            continue
-        faulty = tangled(mesh.points, mesh.tetrahedra)
+def _untangled_mesh(make: Callable[[Floats], _Mesh], local_sizes: Floats) -> _Mesh:
+    """Mesh again with smaller elements where curving tangles them, and straighten those that are left."""
+    best = mesh = make(local_sizes)
+    fewest = faulty = tangled(mesh.points, mesh.tetrahedra)
+    for _ in range(_MOST_PASSES - 1):
         if not len(faulty):
             return mesh
-        if len(faulty) < fewest:
-            best, fewest = mesh, len(faulty)
         local_sizes = np.vstack([local_sizes, shrunken_sizes(mesh.points, mesh.tetrahedra[faulty])])
-    if best is None:
-        raise InputError(
-            "could not be filled with elements by Netgen. "
-            "Give a smaller element size, or remove slivers and tiny faces and export it again."
-        )
-    best.points[:] = straightened(best.points, best.tetrahedra)
-    return best
+        try:
+            mesh = make(local_sizes)
+        except WorkerError:
+            break
+        faulty = tangled(mesh.points, mesh.tetrahedra)
+        if len(faulty) < len(fewest):
+            best, fewest = mesh, faulty
+    return replace(best, points=straightened(best.points, best.tetrahedra))
 
 
-def _mesh(geometry: Any, size: float, local_sizes: Floats) -> _Mesh | None:
-    """None if Netgen fails, which it may do by leaving out a face or a solid."""
+def _mesh(geometry: Any, size: float, grading: float, local_sizes: Floats) -> _Mesh:
     from netgen import meshing
 
-    parameters = meshing.MeshingParameters(maxh=size, grading=_GRADING, curvaturesafety=_ELEMENTS_PER_RADIUS)
+    parameters = meshing.MeshingParameters(maxh=size, grading=grading, curvaturesafety=_ELEMENTS_PER_RADIUS)
     for row in local_sizes[local_sizes[:, 3] < size].tolist():
         parameters.RestrictH(*row)
     try:
         made = geometry.GenerateMesh(parameters)
-    except Exception:
-        return None
+    except Exception as error:
+        raise WorkerError(str(error).rstrip("!.")) from None
     if not made.ne:
-        return None
+        raise WorkerError("it made no elements")
     made.SecondOrder()
     cells, skin = made.Elements3D().NumPy(), made.Elements2D().NumPy()
     mesh = _Mesh(
@@ -111,7 +111,9 @@ def _mesh(geometry: Any, size: float, local_sizes: Floats) -> _Mesh | None:
         skin["nodes"][:, :3].astype(np.intp) - 1,
         skin["index"].astype(np.intp),
     )
-    return mesh if len(np.unique(mesh.solids)) == len(geometry.solids) and _is_filled(mesh) else None
+    if len(np.unique(mesh.solids)) != len(geometry.solids) or not _is_filled(mesh):
+        raise WorkerError("it left part of a solid empty")
+    return mesh
 
 
 def _is_filled(mesh: _Mesh) -> bool:

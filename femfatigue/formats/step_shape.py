@@ -1,4 +1,4 @@
-"""The solids of a STEP file, read by Open CASCADE, which converts them to mm. This runs in a worker."""
+"""The solids of a STEP file, read by Open CASCADE, which converts them to mm."""
 
 import re
 from pathlib import Path
@@ -14,11 +14,10 @@ _GEOMETRY = re.compile(rb"(?:BREP|SHELL|FACE|BOUND|LOOP|EDGE|CURVE|POINT|KNOTS|P
 _STRING_OR_COMMENT = re.compile(rb"'[^']*'|/\*.*?\*/", re.DOTALL)
 
 
-def load_shape(path: Path) -> Any:
-    """All solids as one shape, in which those that touch share their faces."""
+def load_shape(path: Path, stated: int) -> Any:
+    """All solids as one shape, in which those that touch share their faces. The text has `stated` solids."""
     from netgen import occ
 
-    stated = _count_solids(path.read_bytes())
     try:
         shape = occ.OCCGeometry(str(path)).shape
         solids = list(shape.solids)
@@ -31,8 +30,8 @@ def load_shape(path: Path) -> Any:
     return solids[0] if len(solids) == 1 else occ.Glue(solids)
 
 
-def measure(path: Path) -> tuple[float, Floats]:
-    shape = load_shape(path)
+def measure(path: Path, stated: int) -> tuple[float, Floats]:
+    shape = load_shape(path, stated)
     return volume_of(shape), _tight_bounds(shape)
 
 
@@ -50,23 +49,31 @@ def _tight_bounds(shape: Any) -> Floats:
 
     loose = loose_bounds(shape)
     margin = float(np.ptp(loose, axis=0).max())
-    bounds = loose + np.array([[-margin], [margin]])
+    bounds: Floats = loose + np.array([[-margin], [margin]])
     faces = occ.Box(tuple(bounds[0]), tuple(bounds[1])).faces
     skin = occ.Compound(list(shape.faces))
     for axis, direction in enumerate([occ.X, occ.Y, occ.Z]):
         bounds[0, axis] += skin.Distance(faces.Min(direction))
         bounds[1, axis] -= skin.Distance(faces.Max(direction))
-    return np.round(bounds, 11 - int(np.log10(margin))) + 0.0
+    return bounds.round(11 - int(np.log10(margin))) + 0.0
 
 
-def _count_solids(content: bytes) -> int:
-    """Check the text first: Open CASCADE skips what is missing and gives what is left."""
-    if b"ISO-10303-21" not in content[:10_000]:
+def plain_step(content: bytes) -> bytes:
+    """From the first keyword to the last, in single bytes."""
+    if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
+        content = content.decode("utf-16", "replace").encode()
+    start, end = content.find(b"ISO-10303-21;", 0, 10_000), content.rfind(b"END-ISO-10303-21")
+    if start < 0:
         raise InputError("is not a STEP file: it does not start with ISO-10303-21. Export it as STEP, uncompressed.")
-    if b"END-ISO-10303-21" not in content[-10_000:]:
+    if end < 0:
         raise InputError("is cut short before END-ISO-10303-21. Export it again.")
-    records = _STRING_OR_COMMENT.sub(b"", content[content.find(b"DATA;") :]).replace(b"\r", b"").replace(b"\n", b"")
-    missing = set(re.findall(rb"#0*([1-9]\d*)", records)) - set(re.findall(rb"#0*(\d+)\s*=", records))
-    if missing & set(re.findall(rb"#(\d+)", b"".join(_GEOMETRY.findall(records)))):
+    return content[start:end].replace(b"\r\n", b"\n").replace(b"\r", b"\n") + b"END-ISO-10303-21;\n"
+
+
+def count_solids(content: bytes) -> int:
+    """Refuse geometry with records missing, which Open CASCADE would skip."""
+    records = _STRING_OR_COMMENT.sub(b"", content[content.find(b"DATA;") :]).replace(b"\n", b"")
+    needed = set(re.findall(rb"#0*([1-9]\d{0,17})", b";".join(_GEOMETRY.findall(records))))
+    if missing := needed - set(re.findall(rb"#0*(\d+)\s*=", records)):
         raise InputError(f"is damaged: it refers to #{min(map(int, missing))}, which it lacks. Export it again.")
     return len(_SOLID.findall(records))

@@ -27,7 +27,7 @@ def named_tensors(names: Sequence[str]) -> dict[str, list[int]]:
         if match := _COMPONENT.fullmatch(name.strip()):
             axes = match[2].lower().replace("_", "")
             stems[(match[1] + (match[3] or "")).strip("_ ")].setdefault(axes * (3 - len(axes)), place)
-    found = {}
+    found: dict[str, list[int]] = {}
     for stem, places in stems.items():
         for labels in "xyz", "123", "012":
             pairs = [labels[i] + labels[j] for i, j in _ORDER]
@@ -40,9 +40,7 @@ def named_tensors(names: Sequence[str]) -> dict[str, list[int]]:
 def in_our_order(field: Field, names: Sequence[str] = ()) -> Field:
     """The field as six components, if their names or their number show it to be a tensor."""
     if tensors := named_tensors(names):
-        return with_columns(
-            field, next((tensors[stem] for stem in tensors if _STRESS.match(stem)), [*tensors.values()][0])
-        )
+        return with_columns(field, tensors[min(tensors, key=lambda stem: not _STRESS.fullmatch(stem))])
     if field.components == 9:
         return replace(field, components=6, read=partial(_symmetric, field.read))
     return field

@@ -9,9 +9,11 @@ import numpy as np
 
 from femfatigue.arrays import Floats, Indices
 from femfatigue.errors import InputError
-from femfatigue.formats.collector import Batch, Collector, unusable
+from femfatigue.formats.collector import Collector, unusable
 from femfatigue.formats.contents import NODE_COUNTS, Contents, Field
-from femfatigue.formats.labels import mark_cells, mark_points
+from femfatigue.formats.labels import Placed, mark_cells, mark_points
+from femfatigue.formats.node_order import order_by_position
+from femfatigue.formats.pieces import Location
 from femfatigue.formats.tensors import gather_fields, in_our_order, named_tensors, with_columns
 from femfatigue.formats.worker import read_in_worker
 
@@ -61,22 +63,19 @@ def _read(path: Path) -> Contents:
 
     grid = load_grid(path)
     collector = Collector(grid.points)
-    batches = list(_add_cells(collector, grid.types, grid.offsets, grid.connectivity))
-    solids = np.concatenate([np.empty(0, np.intp), *(cells for batch, cells in batches if batch.solid)])
+    cells = list(_add_cells(collector, grid.types, grid.offsets, grid.connectivity))
+    solids = np.concatenate([np.empty(0, np.intp), *(placed.places for placed in cells if placed.batch.solid)])
     fields = []
     for array in grid.point_arrays:
         mark_points(collector, array.name, array.values)
         fields.append((array.name, _field("nodes", array.values, array.components, grid.time)))
     for array in grid.cell_arrays:
-        mark_cells(collector, array.name, array.values, batches)
+        mark_cells(collector, array.name, array.values, cells)
         fields.append((array.name, _field("elements", array.values[solids], array.components, grid.time)))
     return collector.contents(grid.format, gather_fields(fields))
 
 
-def _add_cells(
-    collector: Collector, types: Indices, offsets: Indices, connectivity: Indices
-) -> Iterator[tuple[Batch, Indices]]:
-    """Each batch, with the places of its cells in the file."""
+def _add_cells(collector: Collector, types: Indices, offsets: Indices, connectivity: Indices) -> Iterator[Placed]:
     widths = np.diff(offsets)
     for cell_type in map(int, np.unique(types)):
         for width in map(int, np.unique(widths[types == cell_type])):
@@ -85,10 +84,10 @@ def _add_cells(
             nodes = connectivity[offsets[cells, None] + np.arange(width)]
             if cell_type in (_PIXEL, _VOXEL):
                 nodes = nodes[:, [0, 1, 3, 2, 4, 5, 7, 6][:width]]
-            batch = collector.add(kind, nodes)
             if cell_type == _LAGRANGE_HEXAHEDRON and kind == "hex27":
-                _settle_upright_edges(collector.points, batch.nodes)
-            yield batch, cells
+                # VTK 9 swapped two of its edges, and writers do not all state the version that they follow.
+                nodes = nodes[:, order_by_position(collector.points, kind, collector.checked(nodes, "an element"))]
+            yield Placed(collector.add(kind, nodes), np.arange(len(cells)), cells)
 
 
 def _kind(cell_type: int, width: int) -> str:
@@ -106,15 +105,7 @@ def _kind(cell_type: int, width: int) -> str:
     raise unusable(_UNUSABLE.get(cell_type, f"unknown (VTK type {cell_type})"))
 
 
-def _settle_upright_edges(points: Floats, nodes: Indices) -> None:
-    """VTK 9 swapped two edges of the Lagrange hexahedron, and writers do not all state the version they follow."""
-    middle = points[nodes[:, [2, 6]]].mean(axis=1)
-    kept, swapped = (np.linalg.norm(points[nodes[:, place]] - middle, axis=1).sum() for place in (18, 19))
-    if swapped < kept:
-        nodes[:, [18, 19]] = nodes[:, [19, 18]]
-
-
-def _field(location: Any, values: Any, names: list[str], time: float) -> Field:
+def _field(location: Location, values: Any, names: list[str], time: float) -> Field:
     field = Field(location, values.shape[1], [time], partial(_stored, values))
     if not named_tensors(names) and _has_mises_seventh(values):
         return with_columns(field, range(6))

@@ -90,7 +90,7 @@ def serve() -> None:
 def _outcome(function: Callable[[], object]) -> object:
     try:
         return function()
-    except InputError as error:
+    except (InputError, WorkerError) as error:
         return error
     except Exception as error:
         return WorkerError(f"{type(error).__name__}: {' '.join(str(error).split()):.160}")
