@@ -29,7 +29,7 @@ def shrunken_sizes(points: Floats, tetrahedra: Indices) -> Floats:
     """Rows of x, y, z and size that ask for elements of half the size in place of these."""
     ends = points[tetrahedra[:, _EDGES]]
     sizes = np.linalg.norm(ends[:, :, 0] - ends[:, :, 1], axis=2).mean(axis=1) / 2
-    return np.column_stack([points[tetrahedra].reshape(-1, 3), np.repeat(sizes, 10)])
+    return np.column_stack([points[tetrahedra].mean(axis=1), sizes])
 
 
 def straightened(points: Floats, tetrahedra: Indices) -> Floats:

@@ -13,6 +13,7 @@ from femfatigue.formats.collector import Batch, Collector, unusable
 from femfatigue.formats.contents import NODE_COUNTS, Contents, Field
 from femfatigue.formats.exodus_netcdf import SORT, Variables, open_netcdf
 from femfatigue.formats.hdf import text_of
+from femfatigue.formats.node_order import order_by_position
 from femfatigue.formats.pieces import Location, Piece, pieced_field
 from femfatigue.formats.tensors import gather_fields
 from femfatigue.formats.worker import read_in_worker
@@ -86,7 +87,9 @@ def _add_blocks(collector: Collector, variables: Variables) -> dict[int, Batch]:
         if nodes.ndim != 2:
             raise unusable("polygonal or polyhedral")
         kind = _kind(variables.element_type(f"connect{number}").upper(), nodes.shape[1])
-        blocks[number] = collector.add(kind, nodes[:, _TO_VTK.get(kind, slice(None))])
+        nodes = collector.checked(nodes[:, _TO_VTK.get(kind, slice(None))], "an element")
+        # VTK and meshio write their own order of mid-side nodes instead of the format's.
+        blocks[number] = collector.add(kind, nodes[:, order_by_position(collector.points, kind, nodes)])
         collector.mark(names[number] if distinct and number in names else f"block_{number}", blocks[number])
     return blocks
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,8 @@ from femfatigue.formats.worker import WorkerError
 MOST_ELEMENTS = 1_000_000
 
 _ELEMENTS_PER_RADIUS = 2.0
+_UNDERSIZE = 0.85
+"""Netgen's edges come out somewhat longer than the local size that it is given."""
 _MOST_PASSES = 3
 _TO_VTK = [0, 2, 1, 3, 5, 7, 4, 6, 9, 8]
 _NO_NAME = re.compile(
@@ -94,8 +97,8 @@ def _mesh(geometry: Any, size: float, grading: float, local_sizes: Floats) -> _M
     from netgen import meshing
 
     parameters = meshing.MeshingParameters(maxh=size, grading=grading, curvaturesafety=_ELEMENTS_PER_RADIUS)
-    for row in local_sizes[local_sizes[:, 3] < size].tolist():
-        parameters.RestrictH(*row)
+    for row in _spread(local_sizes[local_sizes[:, 3] < size]):
+        parameters.RestrictH(*row.tolist())
     try:
         made = geometry.GenerateMesh(parameters)
     except Exception as error:
@@ -114,6 +117,14 @@ def _mesh(geometry: Any, size: float, grading: float, local_sizes: Floats) -> _M
     if len(np.unique(mesh.solids)) != len(geometry.solids) or not _is_filled(mesh):
         raise WorkerError("it left part of a solid empty")
     return mesh
+
+
+def _spread(local_sizes: Floats) -> Floats:
+    """Netgen lets the size grow at once around a lone point, so ask for it over the width of an element."""
+    offsets = np.array([(0, 0, 0), *product((-0.5, 0.5), repeat=3)])
+    sizes = np.repeat(local_sizes[:, 3:], len(offsets), axis=0)
+    places = np.repeat(local_sizes[:, :3], len(offsets), axis=0) + sizes * np.tile(offsets, (len(local_sizes), 1))
+    return np.hstack([places, _UNDERSIZE * sizes])
 
 
 def _is_filled(mesh: _Mesh) -> bool:

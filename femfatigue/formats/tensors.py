@@ -13,8 +13,9 @@ from femfatigue.errors import InputError
 from femfatigue.formats.contents import Field
 
 _ORDER = (0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)
-_COMPONENT = re.compile(r"(.*?)[\W_]*([xyz]{2}|[0-3]_?[0-3]|[xyz])[)\]]?(_\d+|[\W_]+[^\W\d].*)?", re.IGNORECASE)
+_AXES = re.compile(r"(?=([xyz]{1,2}|[0-3]_?[0-3])(?![^\W_]))", re.IGNORECASE)
 _STRESS = re.compile(r"s|si|sig|sigma|stress", re.IGNORECASE)
+_SEPARATORS = " _.,:-(["
 _MOST_ASYMMETRY = 0.05
 
 Reader = Callable[[int], Floats]
@@ -24,9 +25,10 @@ def named_tensors(names: Sequence[str]) -> dict[str, list[int]]:
     """For each stem, as in `stress_xx`, `SIXX`, `S11` or `SX`, the places in `names` of its six components."""
     stems: dict[str, dict[str, int]] = defaultdict(dict)
     for place, name in enumerate(names):
-        if match := _COMPONENT.fullmatch(name.strip()):
-            axes = match[2].lower().replace("_", "")
-            stems[(match[1] + (match[3] or "")).strip("_ ")].setdefault(axes * (3 - len(axes)), place)
+        for match in _AXES.finditer(name):
+            axes = match[1].lower().replace("_", "")
+            stem = name[: match.start()].rstrip(_SEPARATORS) + name[match.end(1) :].lstrip(")]")
+            stems[stem.strip(_SEPARATORS)].setdefault(axes * (3 - len(axes)), place)
     found: dict[str, list[int]] = {}
     for stem, places in stems.items():
         for labels in "xyz", "123", "012":

@@ -17,7 +17,9 @@ from femfatigue.formats.pieces import Location
 from femfatigue.formats.tensors import gather_fields, in_our_order, named_tensors, with_columns
 from femfatigue.formats.worker import read_in_worker
 
-_PIXEL, _VOXEL, _LAGRANGE_HEXAHEDRON = 8, 11, 72
+_DUPLICATE = 1
+"""The bit that marks a cell as a copy of one in another piece."""
+_EMPTY, _PIXEL, _VOXEL, _LAGRANGE_HEXAHEDRON = 0, 8, 11, 72
 _SOLIDS = {
     10: ["tet4"],
     11: ["hex8"],
@@ -36,7 +38,7 @@ _SOLIDS = {
 }
 _FIRST_OF_ANY_ORDER = 68
 _OTHERS = {
-    **dict.fromkeys([0, 1, 2], "point"),
+    **dict.fromkeys([1, 2], "point"),
     **dict.fromkeys([3, 4, 21, 35, 68, 75], "line"),
     **dict.fromkeys([5, 22, 34, 69, 76], "triangle"),
     **dict.fromkeys([8, 9, 23, 28, 30, 70, 77], "quadrilateral"),
@@ -63,7 +65,11 @@ def _read(path: Path) -> Contents:
 
     grid = load_grid(path)
     collector = Collector(grid.points)
-    cells = list(_add_cells(collector, grid.types, grid.offsets, grid.connectivity))
+    types = grid.types.copy()
+    for array in grid.cell_arrays:
+        if array.name == "vtkGhostType":
+            types[(array.values[:, 0] & _DUPLICATE) != 0] = _EMPTY
+    cells = list(_add_cells(collector, types, grid.offsets, grid.connectivity))
     solids = np.concatenate([np.empty(0, np.intp), *(placed.places for placed in cells if placed.batch.solid)])
     fields = []
     for array in grid.point_arrays:
@@ -77,7 +83,7 @@ def _read(path: Path) -> Contents:
 
 def _add_cells(collector: Collector, types: Indices, offsets: Indices, connectivity: Indices) -> Iterator[Placed]:
     widths = np.diff(offsets)
-    for cell_type in map(int, np.unique(types)):
+    for cell_type in map(int, np.setdiff1d(types, [_EMPTY])):
         for width in map(int, np.unique(widths[types == cell_type])):
             kind = _kind(cell_type, width)
             cells = np.flatnonzero((types == cell_type) & (widths == width))

@@ -17,8 +17,10 @@ from femfatigue.errors import InputError
 
 _LEGACY = re.compile(rb"# vtk DataFile Version *([\d.]*)[^\n]*\n[^\n]*\n\s*(ascii|binary)?", re.IGNORECASE)
 _XML = re.compile(rb"""<VTKFile[^>]*?\stype\s*=\s*["'](\w+)""")
+_PIECE = re.compile(rb"""<Piece[^>]*?\sNumberOfPoints\s*=\s*["']\s*(\d+)""")
+_LAST_WORD = re.compile(rb"</DataArray(?<=(?i:nan|inf)</DataArray)")
 _TIMES = "TimeValue", "TIME", "Time", "time"
-_HARMLESS = re.compile(r"with older reader version")
+_HARMLESS = re.compile(r"with older reader version|higher than this reader supports")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,7 @@ def load_grid(path: Path) -> Grid:
         raise InputError("holds no cells, or is cut short before them. Export it again with its elements.")
     points = vtk_to_numpy(grid.GetPoints().GetData())
     types, offsets, connectivity = _cells(grid)
+    connectivity = _welded(points, connectivity, [int(count) for count in _PIECE.findall(content)])
     point_arrays, cell_arrays = _arrays(grid.GetPointData(), len(points)), _arrays(grid.GetCellData(), len(types))
     return Grid(format, points, types, offsets, connectivity, point_arrays, cell_arrays, _time(grid))
 
@@ -85,12 +88,14 @@ def _read_xml(path: Path, content: bytes, dataset: str) -> Any:
         raise InputError(f"holds VTK's {dataset}, not an UnstructuredGrid. Save the solid mesh as one .vtu file.")
     if b"</VTKFile" not in content[-10_000:]:
         raise InputError("is cut short before </VTKFile>. Export it again.")
+    # VTK cannot read a NaN that a tag follows directly.
+    content = _LAST_WORD.sub(rb" </DataArray", content)
     reader = vtkXMLUnstructuredGridReader()
     if len(content) == path.stat().st_size:
         reader.SetFileName(str(path))
     else:
         reader.ReadFromInputStringOn()
-        reader.SetInputString(content)
+        reader.SetInputString(content, len(content))
     return _updated(reader)
 
 
@@ -118,6 +123,15 @@ def _cells(grid: Any) -> tuple[Indices, Indices, Indices]:
     if len(offsets) != len(types) + 1 or offsets[0] or offsets[-1] != len(connectivity) or np.diff(offsets).min() < 0:
         raise InputError("is malformed: its cells' types, offsets and nodes do not match. Export it again.")
     return types, offsets, connectivity
+
+
+def _welded(points: Floats, connectivity: Indices, counts: list[int]) -> Indices:
+    """Each piece of a file has its own copies of the nodes that it shares with the others."""
+    if len(counts) < 2 or sum(counts) != len(points) or not ((connectivity >= 0) & (connectivity < len(points))).all():
+        return connectivity
+    _, firsts, labels = np.unique(points + 0.0, axis=0, return_index=True, return_inverse=True)
+    first, piece = firsts[labels.ravel()], np.repeat(range(len(counts)), counts)
+    return np.where(piece[first] < piece, first, np.arange(len(points)))[connectivity]
 
 
 def _arrays(attributes: Any, count: int) -> list[Array]:
