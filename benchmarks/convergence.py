@@ -9,14 +9,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from femfatigue.case.reader import read_case
+from femfatigue.mesh.selection import Selector
 from femfatigue.mesh.sizing import GradedGrid
 from femfatigue.progress import silent
-from femfatigue.result.convergence import converge
+from femfatigue.result.beam_refinement import refine_beam, solid_beam_of
 from femfatigue.result.integral import integrate, log_q
 from femfatigue.result.populations import populations_of
-from femfatigue.stresses.factorisation import choose_solver
 from femfatigue.stresses.passage import Passage
-from femfatigue.stresses.solid_beam import SolidBeam
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "i-beam" / "case.toml"
 KEYS = "length", "height", "flange_width", "flange_thickness", "web_thickness"
@@ -42,15 +41,16 @@ def row(dimensions: tuple[float, ...], footprint: tuple[float, float], exponent:
     tables["loads"]["vehicle"]["footprint"] = [f"{value} mm" for value in footprint]
     tables["fatigue"]["weibull_modulus"] = exponent / 3
     case = read_case(tables)
-    default = converge(case, silent)
+    default = refine_beam(case, silent)
     assert isinstance(default.grid, GradedGrid)
 
     beam = default.grid.beam
     grid = replace(default.grid, size=default.grid.size / 2, fineness=2 * default.grid.fineness)
-    positions = Passage(beam.length, int(2.3 * len(default.positions)), case.load.footprint[0] / 2).positions()
-    solid = SolidBeam(default.source.material, case.load.footprint, case.load.direction, choose_solver())
-    source = solid.solve(grid.mesh(), positions)
-    error = math.expm1(log_q(default.integrals) - log_q(integrate(source, source.mesh, populations_of(case), 0.002)))
+    positions = Passage(beam.length, int(2.3 * default.passage.count), case.vehicle.footprint[0] / 2).positions()
+    source = solid_beam_of(case).solve(grid.mesh(), positions)
+    error = math.expm1(
+        log_q(default.integrals) - log_q(integrate(source, Selector(source.mesh), populations_of(case), 0.002))
+    )
 
     sizes = [" × ".join(map(str, values)) for values in (dimensions, footprint)]
     figures = f"{error:+.2%}", f"{default.error:.2%}", f"{default.corner_change:+.1%}"

@@ -18,7 +18,7 @@ import numpy as np
 import femfatigue
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "i-beam" / "case.toml"
-FORCES = "8 MN", "0.25 MN", "0.015 MN"
+FACTORS = 32, 1, 0.06
 LOADS: dict[str, dict[str, Any]] = {
     "Gamma, c = 1": {"distribution": "gamma", "variation": 1},
     "lognormal, c = 0.5": {"distribution": "lognormal", "variation": 0.5},
@@ -27,13 +27,13 @@ LOADS: dict[str, dict[str, Any]] = {
 MOST_SECONDS = 2
 
 
-def measure(beam: femfatigue.Result, force: str, loads: dict[str, Any]) -> tuple[dict[str, Any], float, float]:
+def measure(beam: femfatigue.Result, factor: float, loads: dict[str, Any]) -> tuple[dict[str, Any], float, float]:
     """The life, the seconds and the peak bytes. Tracing the memory is slow, so that has a run of its own."""
     start = time.perf_counter()
-    life = beam.with_loading(force=force, cycles={"kind": "random", **loads}).summary["life"]
+    life = beam.with_loading(factor=factor, cycles={"kind": "random", **loads}).summary["life"]
     seconds = time.perf_counter() - start
     tracemalloc.start()
-    beam.with_loading(force=force, cycles={"kind": "random", **loads})
+    beam.with_loading(factor=factor, cycles={"kind": "random", **loads})
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return life, seconds, peak
@@ -46,7 +46,7 @@ def main() -> int:
     beam, failed = femfatigue.run(case), False
     print("| loads | life at 5% | standard error | time (s) | time ratio | memory ratio |\n" + "| --- " * 6 + "|")
     for name, loads in LOADS.items():
-        runs = [measure(beam, force, loads) for force in FORCES]
+        runs = [measure(beam, factor, loads) for factor in FACTORS]
         for life, seconds, peak in runs:
             error = 100 * life["standard_error"]["p05"] / life["p05"]
             costs = f"{seconds:.2f} | {seconds / runs[0][1]:.2f} | {peak / runs[0][2]:.2f}"

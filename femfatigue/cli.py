@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import json
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -43,11 +44,20 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--out", type=Path, metavar="DIR", help="folder for the results (default: CASE-results)")
     run.add_argument("--no-report", action="store_true", help="leave out the picture")
     run.add_argument("--positions", action="store_true", help="also write a ParaView series of the load crossing")
+    run.add_argument("--converge", action="store_true", help="solve again on finer meshes, and extrapolate")
     run.set_defaults(action=_run)
 
-    new = command("new", "write a commented case file that runs as it is")
+    new = command("new", "write a commented case file: the paper's beam, or a start for your mesh")
     new.add_argument("folder", type=Path, metavar="DIR", help="folder for case.toml")
+    new.add_argument(
+        "--from", dest="source", type=Path, metavar="FILE", help="a mesh, a STEP part or a file of results"
+    )
     new.set_defaults(action=_new)
+
+    inspect = command("inspect", "list a file's regions and fields")
+    inspect.add_argument("file", type=Path, metavar="FILE", help="a mesh, a STEP part or a file of results")
+    inspect.add_argument("--json", action="store_true", help="print JSON")
+    inspect.set_defaults(action=_inspect)
 
     command("validate", "compute reference problems and hold them to their known answers").set_defaults(
         action=_validate
@@ -60,8 +70,17 @@ def _run(options: argparse.Namespace) -> None:
     from femfatigue.job import execute
 
     out = options.out or options.case.parent / f"{options.case.stem}-results"
-    assessment = execute(options.case, out, not options.no_report, options.positions, show_progress=True)
+    assessment = execute(
+        options.case, out, not options.no_report, options.positions, show_progress=True, converge=options.converge
+    )
     print(f"{result_table(assessment)}\n\nResults are in {out}")
+
+
+def _inspect(options: argparse.Namespace) -> None:
+    from femfatigue.files.inspection import inspect_file, inspection_text
+
+    facts = inspect_file(options.file)
+    print(json.dumps(facts, indent=2) if options.json else inspection_text(facts))
 
 
 def _validate(options: argparse.Namespace) -> None:
@@ -71,8 +90,10 @@ def _validate(options: argparse.Namespace) -> None:
 
 
 def _new(options: argparse.Namespace) -> None:
-    from femfatigue.case.template import write_template
+    from femfatigue.files.template import write_template
 
-    path = write_template(options.folder)
+    path = write_template(options.folder, options.source)
     quoted = f'"{path}"' if " " in str(path) else path
-    print(f"Wrote {path}. Run it with: femfatigue run {quoted}")
+    print(
+        f"Wrote {path}. {'Fill in each TO DO, and run' if options.source else 'Run'} it with: femfatigue run {quoted}"
+    )

@@ -13,10 +13,10 @@ from femfatigue.errors import InputError, SolveError
 from femfatigue.files.staging import require_writable
 from femfatigue.progress import progress_bar, silent
 from femfatigue.result.assessment import Assessment, assess, condense
+from femfatigue.result.caution import issue
 from femfatigue.result.result import Result
 from femfatigue.result.simulation import Simulation, simulate_structures
 from femfatigue.result.solution import solve
-from femfatigue.result.trust import issue
 
 
 def run(
@@ -25,6 +25,7 @@ def run(
     *,
     report: bool = True,
     positions: bool = False,
+    converge: bool = False,
     progress: bool = False,
 ) -> Result:
     """Find a structure's fatigue life and where it is likely to crack.
@@ -34,6 +35,7 @@ def run(
         out: A folder for the result files. Without one, nothing is written.
         report: Whether those files include the picture.
         positions: Whether they include a ParaView series of the load crossing.
+        converge: Whether to solve again on finer meshes, and extrapolate.
         progress: Whether to show progress, if standard error is a terminal.
 
     Each of the summary's `warnings` is also issued as a `UserWarning`.
@@ -44,7 +46,9 @@ def run(
     """
     if positions and out is None:
         raise InputError("positions: the series needs a folder. Give one as out.")
-    result = execute(_source(case), None if out is None else Path(out).expanduser(), report, positions, progress).result
+    result = execute(
+        _source(case), None if out is None else Path(out).expanduser(), report, positions, progress, converge
+    ).result
     issue(result.summary["warnings"])
     return result
 
@@ -59,12 +63,17 @@ def simulate(case: str | os.PathLike[str] | Mapping[str, Any], count: int, seed:
     with _naming(source):
         checked = read_case(source)
         solution = solve(checked, silent)
-    issue([asdict(warning) for warning in solution.warnings])
-    return simulate_structures(checked, solution.source, solution.integrals, count, seed)
+    issue([asdict(warning) for warning in solution.findings.warnings])
+    return simulate_structures(checked, solution.source, solution.findings.integrals, count, seed)
 
 
 def execute(
-    source: Path | Mapping[str, Any], out: Path | None, report: bool, positions: bool, show_progress: bool
+    source: Path | Mapping[str, Any],
+    out: Path | None,
+    report: bool,
+    positions: bool,
+    show_progress: bool,
+    converge: bool = False,
 ) -> Assessment:
     with _naming(source):
         case = read_case(source)
@@ -72,7 +81,7 @@ def execute(
         require_writable(out)
     with progress_bar(show_progress) as progress:
         with _naming(source):
-            solution = solve(case, progress)
+            solution = solve(case, progress, converge)
             assessment = assess(case, condense(case, solution, progress))
         if out is not None:
             from femfatigue.files.folder import write_results

@@ -17,6 +17,7 @@ import femfatigue
 from cases import EXAMPLE, KAPPA, as_toml, case, run, small_solid_case, theory_case
 from femfatigue.cli import main
 from femfatigue.files import folder, picture
+from femfatigue.mesh.export import surface_facets
 
 
 def saved(directory, tables):
@@ -79,7 +80,9 @@ def test_a_crash_of_the_renderer_leaves_the_side_view(tmp_path, monkeypatch):
 
 def test_pyvista_draws_the_beam():
     result = run(theory_case())
-    image = picture._render(result._stressed.mesh, result.severity / result.severity.max())
+    mesh = result._stressed.findings.mesh
+    facets, shades = surface_facets(mesh, result.severity[mesh.cells] / result.severity.max())
+    image = next(iter(picture._render(facets, shades, np.array([[-1, 0.3, 1]]))), None)
     if image is None:
         probe = "import pyvista; p = pyvista.Plotter(off_screen=True); p.add_mesh(pyvista.Cube()); p.screenshot()"
         if subprocess.run([sys.executable, "-c", probe], capture_output=True).returncode:

@@ -12,14 +12,16 @@ from skfem.io.meshio import INV_HEX_MAPPING
 from skfem.models.elasticity import lame_parameters, linear_elasticity
 
 from femfatigue import InputError, SolveError
-from femfatigue.mesh.element import HEX20, gauss_rule
+from femfatigue.mesh.element import ELEMENTS, KINDS, gauss_rule
 from femfatigue.mesh.solid import Mesh
 from femfatigue.stresses import statics
-from femfatigue.stresses.assembly import Elastic, symmetric_product, upper_stiffness
+from femfatigue.stresses.assembly import symmetric_product, upper_stiffness
 from femfatigue.stresses.factorisation import choose_solver, factorise
 from femfatigue.stresses.finite_element import FiniteElementStresses
+from femfatigue.stresses.material import Elastic
 from femfatigue.stresses.statics import solve_displacements
 
+HEX20 = ELEMENTS[KINDS["hex20"]]
 STEEL = Elastic(210e3, 0.3)
 LAME, SHEAR = 210e3 * 0.3 / (1.3 * 0.4), 210e3 / 2.6
 
@@ -41,7 +43,7 @@ def cube(count, distortion=0.0):
     points[~outside] += distortion * np.random.default_rng(1).uniform(-1, 1, (np.sum(~outside), 3))
     trilinear = (1 - np.abs(HEX20.nodes[:, None] - HEX20.nodes[:8])).prod(axis=2)
     points[cells] = trilinear @ points[cells[:, :8]]
-    return Mesh(points / count, cells, HEX20, {}, {}), np.flatnonzero(np.repeat(outside, 3))
+    return Mesh(points / count, cells, np.full(len(cells), KINDS["hex20"])), np.flatnonzero(np.repeat(outside, 3))
 
 
 def hooke(gradient):
@@ -85,7 +87,7 @@ def stress_error_for_sines(count):
     hessian = np.stack([np.stack([derivative(points, i, j) for i in range(3)], -1) for j in range(3)], -1)
     force = -(LAME + SHEAR) * hessian @ amplitude + 3 * np.pi**2 * SHEAR * derivative(points)[..., None] * amplitude
     loads = np.zeros_like(mesh.points)
-    np.add.at(loads, mesh.cells, np.einsum("cp,pn,cpi->cni", weights, HEX20.values(gauss_rule(3)[0]), force))
+    np.add.at(loads, mesh.cells, np.einsum("cp,pn,cpi->cni", weights, HEX20.functions.values(gauss_rule(3)[0]), force))
 
     solved = solve_displacements(mesh, STEEL, boundary, sparse.csc_array(loads.reshape(-1, 1)), choose_solver())
     exact = hooke(amplitude[:, None] * np.stack([derivative(points, i) for i in range(3)], -1)[..., None, :])

@@ -99,6 +99,15 @@ def test_a_density_that_varies_weighs_each_point():
     assert result.summary["regions"]["web"] == pytest.approx(in_web, rel=2e-4)
 
 
+def test_a_narrow_band_of_flaws_is_exact_as_a_box_and_warned_of_as_a_function():
+    band = run(theory_case(fatigue={"on": {"x": ["6.095 m", "6.105 m"]}})).summary
+    wide = run(theory_case(fatigue={"on": {"x": ["6 m", "6.2 m"]}})).summary
+    assert band["Q"] == pytest.approx(wide["Q"] / 20, rel=1e-3)
+    assert band["populations"][0]["specimens"] == pytest.approx(61_560 / 2000)
+    missed = run(theory_case(fatigue={"flaw_density": lambda x, y, z: 1 + 1000 * (np.abs(x - 6.1) < 0.005)}))
+    assert codes(missed.summary) == ["unconverged"]
+
+
 def test_populations_add_their_hazards_and_share_the_failures_over_the_whole_life():
     surface = LAW | ON_SURFACE | shaped(log10_std=0.3) | {"strength": "42 MPa", "slope": 5, "name": "pits"}
     result = run(theory_case() | {"fatigue": [LAW, surface]})

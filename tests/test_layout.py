@@ -7,11 +7,23 @@ import sys
 import femfatigue
 from cases import ROOT
 
-STAGES = ["case", "formats", "mesh", "stresses", "cycles", "weakest_link", "result", "files", "job", "validation", "cli"]
+STAGES = [
+    "case",
+    "formats",
+    "mesh",
+    "stresses",
+    "cycles",
+    "weakest_link",
+    "result",
+    "files",
+    "job",
+    "validation",
+    "cli",
+]
 
 
 def imports_of(stage):
-    files = [*(ROOT / "femfatigue" / stage).glob("*.py"), *(ROOT / "femfatigue").glob(f"{stage}.py")]
+    files = [*(ROOT / "femfatigue" / stage).rglob("*.py"), *(ROOT / "femfatigue").glob(f"{stage}.py")]
     assert files
     text = "\n".join(file.read_text(encoding="utf-8") for file in files)
     return set(re.findall(r"^\s*(?:from|import) (?:femfatigue\.)?(\w+)", text, re.MULTILINE))

@@ -25,7 +25,7 @@ def under(result, force, **cycles):
     """The loading's result and its warnings' codes, with the warnings left to the summary."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("warnings.warn", lambda *_, **__: None)
-        return result.with_loading(force=f"{force} MN", cycles=cycles)
+        return result.with_loading(factor=force / 0.25, cycles=cycles)
 
 
 def blocks(*pairs):
@@ -148,6 +148,19 @@ def test_a_sum_drawn_at_once_has_the_law_of_one_drawn_load_by_load(law, loads):
     assert stats.ks_2samp(1.1 * at_once, singly).pvalue < 1e-4
 
 
+@pytest.mark.parametrize(
+    ("slope", "variation", "factor"), [(16, 1, 0.05), (20, 1, 0.05), (40, 0.5, 0.4), (100, 0.5, 1)]
+)
+def test_a_steep_slope_under_wide_loads_fails_about_at_the_first_load_that_is_too_large(slope, variation, factor):
+    """The mean of P^slope then comes from loads that no life ever meets."""
+    beam = run(theory_case(fatigue={"slope": slope, "weibull_modulus": 2}))
+    loads = stats.lognorm(np.sqrt(np.log1p(variation**2)), scale=0.25 * factor / np.sqrt(1 + variation**2))
+    strengths = (np.log(1 / (1 - (np.arange(2000) + 0.5) / 2000)) / beam.summary["Q"]) ** (1 / (2 * slope))
+    life = under(beam, 0.25 * factor, **random("lognormal", variation)).quantile(0.5)
+    # Smaller loads add their damage too, so this survival is an upper bound, and a close one.
+    assert 0.49 < np.mean(np.exp(life * np.log1p(-loads.sf(strengths)))) < 0.65
+
+
 def test_a_life_that_rests_on_rare_loads_is_warned_of(beam):
     result = run(theory_case(cycles=random("lognormal", 2), output={"probabilities": [1e-7]}))
     assert "sampling" in codes(result.summary)
@@ -169,13 +182,13 @@ def test_no_load_gives_an_unbounded_life_under_any_cycles(beam, force, cycles):
 @pytest.mark.parametrize("cycles", [random("gamma", 0.2), random("lognormal", 0.1), blocks((1, 9), (1.5, 1))])
 @pytest.mark.parametrize(("slope", "modulus"), [(20, 10), (100, 2), (2, 100)])
 def test_an_exponent_of_200_does_not_overflow(cycles, slope, modulus):
-    result = run(theory_case(load={"force": "1 MN"}, fatigue={"slope": slope, "weibull_modulus": modulus}))
-    assert 0 < under(result, 1, **cycles).quantile(0.05) < result.quantile(0.05) < np.inf
+    result = run(theory_case(fatigue={"strength": "50 MPa", "slope": slope, "weibull_modulus": modulus}))
+    assert 0 < under(result, 0.25, **cycles).quantile(0.05) < result.quantile(0.05) < np.inf
 
 
 def test_another_loading_equals_a_new_run(beam):
-    again = run(theory_case("cartiaux", load={"force": "0.3 MN"}, cycles=blocks((1, 5), (2, 1))))
-    assert under(beam, 0.3, **blocks((1, 5), (2, 1))).summary == again.summary
+    again = run(theory_case("cartiaux", load={"force": "0.5 MN"}, cycles=blocks((1, 5), (2, 1))))
+    assert under(beam, 0.5, **blocks((1, 5), (2, 1))).summary == again.summary
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cases import PAPER
-from femfatigue.mesh.element import HEX20
+from femfatigue.mesh.element import ELEMENTS, KINDS
 from femfatigue.mesh.grading import Graded
 from femfatigue.mesh.ibeam import IBeam
 from femfatigue.mesh.sizing import EvenGrid, GradedGrid
-from femfatigue.stresses.moving_load import footprint_loads
+from femfatigue.stresses.beam_load import footprint_loads
 from femfatigue.stresses.passage import Passage
 
 beams = st.builds(
@@ -35,7 +35,7 @@ def test_regions_have_the_volumes_of_the_plates(grid):
 @given(grids)
 def test_only_the_outer_surface_is_unshared(grid):
     beam, mesh = grid.beam, grid.mesh()
-    sides = [HEX20.nodes[:, axis] == side for axis in range(3) for side in (0, 1)]
+    sides = [ELEMENTS[KINDS["hex20"]].nodes[:, axis] == side for axis in range(3) for side in (0, 1)]
     faces = Counter(tuple(sorted(cell[side])) for cell in mesh.cells for side in sides)
     extents = [np.sort(np.ptp(mesh.points[list(face)], axis=0)) for face, count in faces.items() if count == 1]
     perimeter = 2 * beam.height + 4 * beam.flange_width - 2 * beam.web_thickness
@@ -48,7 +48,10 @@ def test_only_the_outer_surface_is_unshared(grid):
 )
 def test_a_face_region_is_all_of_its_plane(region, axis, value):
     mesh = EvenGrid(PAPER, (3, 2, 2)).mesh()
-    assert mesh.face_nodes(region).tolist() == np.flatnonzero(np.isclose(mesh.points[:, axis], value)).tolist()
+    assert (
+        mesh.face_nodes(mesh.face_regions[region]).tolist()
+        == np.flatnonzero(np.isclose(mesh.points[:, axis], value)).tolist()
+    )
 
 
 @given(st.floats(0.01, 10), st.floats(0.001, 0.1), st.floats(1, 100))

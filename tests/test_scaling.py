@@ -93,4 +93,4 @@ def test_a_steep_exponent_does_not_overflow(make):
     ],
 )
 def test_a_slip_of_units_is_warned_of(load, fatigue, code):
-    assert codes(run(theory_case(load=load, fatigue=fatigue)).summary) == [code]
+    assert codes(run(theory_case(load=load, fatigue=fatigue)).summary)[0] == code

@@ -11,9 +11,9 @@ from femfatigue.mesh.element import gauss_rule
 from femfatigue.mesh.ibeam import IBeam
 from femfatigue.mesh.sizing import EvenGrid, GradedGrid
 from femfatigue.result import plan
-from femfatigue.stresses.assembly import Elastic
 from femfatigue.stresses.beam_theory import internal_forces, section_stresses
 from femfatigue.stresses.factorisation import choose_solver
+from femfatigue.stresses.material import Elastic
 from femfatigue.stresses.passage import Passage
 from femfatigue.stresses.solid_beam import SolidBeam
 from femfatigue.weakest_link.cubature import adapt, power

@@ -53,7 +53,7 @@ def test_blocks_as_people_save_them(read, content):
         ("P\n210\n340,5\n1200\n", {}),
         ("load (kN)\n210\n340.5\n1,200\n", {}),
         ("time,lane,Gross weight [kN]\n2024-03-01 08:00,1,210\n2024-03-01 08:02,2,340.5\n2024-03-01 08:05,1,1200", {}),
-        ("cycles,load,axle count\n1,210,2\n2,340.5,5\n3,1200,3\n", {}),
+        ("cycles,load,axle count\n1,210,2\n2,340.5,5\n3,1200,3\n", {"count": False}),
         ("a;b\n1;210\n2;340,5\n3;1200\n", {"column": "B"}),
         ("1 210\n2 340.5\n3 1200\n", {"column": 2}),
         ("210,0\n340,5\n1200,0\n", {"decimal": ","}),
@@ -70,6 +70,11 @@ def test_observed_loads_as_people_save_them(read, content, options):
         ("load\n210 kN\n340 kN\n", "line 2 .* any unit"),
         ("a,b\n1,2\n3,4\n", "set column to"),
         ("date,lane,load\n2024-03-01,1,\n2024-03-02,2,\n", "set column to"),
+        ("load,trucks\n100,900\n200,90\n800,10\n", "may be a histogram"),
+        ("load,No. of trucks\n100,900\n200,90\n800,10\n", "may be a histogram"),
+        ("load,percent\n100,90%\n200,9%\n800,1%\n", "line 2 has '90%'"),
+        ("100 kN\n200 kN\n0.3 MN\n", "line 3 is in MN"),
+        ("1OO\n200\n300\n", "neither a heading nor a number"),
         ("210,5\n340,2\n", "one number or two"),
         ("load\n1,234\n2,500\n", "line 2 can be read in two ways"),
         ("load\n210\nNaN\n300\n", "line 3 has 'NaN'"),
@@ -86,10 +91,22 @@ def test_a_table_that_could_be_misread_is_refused(read, content, message):
         read("distribution", content)
 
 
-@pytest.mark.parametrize("content", ["1 6000\n2 100\n", "stress;cycle ratio\n100;0,5\n200;0,5\n"])
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1 6000\n2 100\n",
+        "factor (%),n\n160,5\n",
+        "factor,cumulative cycles\n1,5\n",
+        "stress;cycle ratio\n100;0,5\n200;0,5\n",
+    ],
+)
 def test_blocks_whose_columns_are_not_clear_are_refused(read, content):
-    with pytest.raises(InputError, match="set factor"):
+    with pytest.raises(InputError, match=r"set factor|plain number"):
         read("blocks", content)
+
+
+def test_a_space_may_part_thousands_under_one_heading(read):
+    assert read("distribution", "load\n1 200\n2 950\n") == ((1200, 2950),)
 
 
 def test_a_histogram_of_loads_is_the_list_that_it_counts(tmp_path):

@@ -43,7 +43,7 @@ def severity(paper: Result, thin_wall: Result, solid: Result) -> Figure:
 
 def constant_loads(paper: Result, solid: Result) -> Figure:
     figure = Figure(figsize=(8, 4.6), layout="constrained")
-    _survival(figure.subplots(), paper, solid, {f"P = {load} MN": {"force": f"{load} MN"} for load in LOADS})
+    _survival(figure.subplots(), paper, solid, {f"P = {load} MN": {"factor": load / 0.25} for load in LOADS})
     return figure
 
 

@@ -18,7 +18,7 @@ def complaint(error: ValidationError, tables: Mapping[str, Any]) -> str:
     faults = error.errors(include_url=False)
     fault = next((fault for fault in faults if fault["type"] == "extra_forbidden"), faults[0])
     location, kind, context = fault["loc"], fault["type"], fault.get("ctx", {})
-    if location[:2] == ("fatigue", 0) and not isinstance(tables["fatigue"], list | tuple):
+    if location[1:2] == (0,) and not isinstance(tables[str(location[0])], list | tuple):
         location = location[:1] + location[2:]
     key = _dotted(location)
 
@@ -36,6 +36,8 @@ def complaint(error: ValidationError, tables: Mapping[str, Any]) -> str:
     if kind in ("model_type", "dict_type"):
         if location[0] == "loads":
             return f"{key}: a load is a table with a name. Put its keys under [loads.vehicle]."
+        if location[0] == "probes":
+            return f"{key}: this is a table of named points. Write NAME = [x, y, z] under [probes]."
         if location[:2] == ("cycles", "blocks"):
             return f"{key}: a block is a table. Write it as {{ factor = 1.5, cycles = 100 }}."
         return f"{key}: this must be one table. Put its keys under the line [{_path(location)}]."

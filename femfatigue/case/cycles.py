@@ -1,26 +1,21 @@
 """A case's `[cycles]` table: how the load changes from one cycle to the next."""
 
 import os
-import re
+import statistics
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import pairwise
-from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import PlainValidator, TypeAdapter, ValidationInfo, model_validator
 
 from femfatigue.case import values
 from femfatigue.case.base import Conflict, Table
+from femfatigue.case.columns import block_columns, load_columns
 from femfatigue.case.table import Column, DataTable, read_table
 from femfatigue.case.values import listing, require
 
-_KEYS = {"constant": (), "blocks": ("blocks",), "random": ("distribution", "variation", "seed")}
-_COUNTS = (
-    r"^(no\.? of |number of |relative )?"
-    r"(counts?|frequency|probability|share|percent(age)?|occurrences|vehicles|passages|cycles|n|%) ?([(\[].*)?$"
-)
+_KEYS = {"constant": ("ratio",), "blocks": ("blocks",), "random": ("distribution", "variation", "seed")}
 
 
 class Block(Table):
@@ -36,6 +31,11 @@ class Series:
     file: str | None = None
     headings: tuple[tuple[str, str], ...] = ()
 
+    @property
+    def mean(self) -> float:
+        """Of the first column, weighted by any second."""
+        return statistics.fmean(*self.columns)
+
 
 _BLOCKS: TypeAdapter[tuple[Block, ...]] = TypeAdapter(
     Annotated[tuple[Block, ...], listing(None, '[{ factor = 1.5, cycles = 100 }, ...] or { file = "blocks.csv" }')]
@@ -48,27 +48,13 @@ _LOADS: TypeAdapter[tuple[float, ...]] = TypeAdapter(
 def _blocks(value: Any, info: ValidationInfo) -> Series:
     if isinstance(value, Mapping):
         with _reading(value, info, "factor", "cycles") as table:
-            series = _from_file(value, _block_columns(table, value.get("factor"), value.get("cycles")))
+            series = _from_file(value, block_columns(table, value.get("factor"), value.get("cycles")))
     else:
         blocks = _BLOCKS.validate_python(value)
         series = Series((tuple(block.factor for block in blocks), tuple(block.cycles for block in blocks)))
     if not 0 < sum(series.columns[1]) < 1e100:
         raise ValueError("the blocks hold no cycles, or too many to add. Give some block a positive count.")
     return series
-
-
-def _block_columns(table: DataTable, factor: str | int | None, cycles: str | int | None) -> dict[str, Column]:
-    if factor is cycles is None and table.headings == ["", ""]:
-        # With no headings, the counts are known by being the only column of whole numbers.
-        whole = [all(map(float.is_integer, table.column(place, "", "factor").values)) for place in (1, 2)]
-        if sum(whole) == 1:
-            factor, cycles = whole.index(False) + 1, whole.index(True) + 1
-    found = table.column(factor, "factor|ratio", "factor"), table.column(cycles, r"cycle|count|^n\b", "cycles")
-    if found[0].label == found[1].label:
-        raise ValueError(
-            f"{found[0].label!r:.40} is taken for both. Beside file, set factor and cycles to two columns."
-        )
-    return dict(zip(("factor", "cycles"), found, strict=True))
 
 
 def _distribution(value: Any, info: ValidationInfo) -> str | Series:
@@ -78,22 +64,12 @@ def _distribution(value: Any, info: ValidationInfo) -> str | Series:
         return value
     if isinstance(value, Mapping):
         with _reading(value, info, "column", "count") as table:
-            series = _from_file(value, _load_columns(table, value.get("column"), value.get("count")))
+            series = _from_file(value, load_columns(table, value.get("column"), value.get("count")))
     else:
         series = Series((_LOADS.validate_python(value),))
     if not any(map(all, zip(*series.columns, strict=True))):
         raise ValueError("no observed load is above zero. Give the loads as positive numbers.")
     return series
-
-
-def _load_columns(table: DataTable, column: str | int | None, count: str | int | None) -> dict[str, Column]:
-    found = {"load": table.column(column, r"load|weight|force|mass|gvw|\b[kM]N\b", "column", alone=True)}
-    if count is not None or any(re.search(_COUNTS, table.headings[i], re.IGNORECASE) for i in table.numeric):
-        counts = table.column(count, _COUNTS, "count")
-        numbers_the_rows = len(counts.values) > 2 and {b - a for a, b in pairwise(counts.values)} == {1}
-        if counts.label != found["load"].label and (count is not None or not numbers_the_rows):
-            found["count"] = counts
-    return found
 
 
 @contextmanager
@@ -103,14 +79,16 @@ def _reading(options: Mapping[str, Any], info: ValidationInfo, *keys: str) -> It
     for key, value in options.items():
         if key not in known:
             raise Conflict(str(key), f"unknown key. Known here: {', '.join(known)}.")
-        if key in keys and not (isinstance(value, str) or (type(value) is int and value > 0)):
+        if key in keys and not (
+            (key == "count" and value is False) or isinstance(value, str) or (type(value) is int and value > 0)
+        ):
             raise Conflict(key, "this picks a column. Give its heading in quotes, or its number from 1.")
     if not isinstance(options.get("file"), str | os.PathLike):
         raise Conflict("file", 'missing. Write { file = "name.csv" }, with a path from the case file.')
     if options.get("decimal") not in (None, ".", ","):
         raise Conflict("decimal", 'this is the decimal mark. Write "." or ",".')
 
-    path = Path(info.context or ".") / Path(os.fspath(options["file"]).replace("\\", "/")).expanduser()
+    path = values.file_path(options["file"], info)
     try:
         yield read_table(path, options.get("decimal"))
     except ValueError as error:
@@ -124,6 +102,7 @@ def _from_file(options: Mapping[str, Any], found: Mapping[str, Column]) -> Serie
 
 class Cycles(Table):
     kind: Literal["constant", "blocks", "random"] = "constant"
+    ratio: values.Number | None = None
     blocks: Annotated[Series, PlainValidator(_blocks)] | None = None
     distribution: Annotated[str | Series, PlainValidator(_distribution)] | None = None
     variation: (

@@ -8,6 +8,7 @@ from pydantic import PlainValidator, model_validator
 
 from femfatigue.case import values
 from femfatigue.case.base import Conflict, Table
+from femfatigue.case.places import Place
 from femfatigue.case.quantities import AREA, VOLUME, parse_quantity
 from femfatigue.case.values import require
 
@@ -47,7 +48,9 @@ class Fatigue(Table):
     ) = None
     scatter: values.LifeDistribution = None
     specimen_size: Annotated[Size, PlainValidator(_size)]
-    on: str | None = None
+    on: Place | None = None
+    exclude: Annotated[tuple[Place, ...], values.ONE_OR_MORE] = ()
+    averaging_length: values.Length | None = None
     flaw_density: values.Density = 1.0
     name: str | None = None
 

@@ -1,6 +1,5 @@
 """Numbers with units, as a case file writes them. Inside, everything is in m, MN and MPa."""
 
-import math
 import numbers
 import re
 import unicodedata
@@ -22,6 +21,7 @@ LENGTH = Dimension("length", "m", "12 mm", ("m", "cm", "mm", "in", "ft"))
 AREA = Dimension("surface", "m**2", "1000 mm^2", ("m^2", "cm^2", "mm^2", "in^2"))
 VOLUME = Dimension("volume", "m**3", "30 cm^3", ("m^3", "cm^3", "mm^3", "in^3"))
 FORCE = Dimension("force", "MN", "250 kN", ("N", "kN", "MN", "tf", "lbf", "kip"))
+MOMENT = Dimension("moment", "MN*m", "100 N*m", ("N*m", "N*mm", "kN*m", "lbf*ft", "lbf*in"))
 STRESS = Dimension("stress", "MPa", "200 MPa", ("Pa", "kPa", "MPa", "GPa", "N/mm^2", "psi", "ksi"))
 
 LARGEST = 1e15
@@ -66,13 +66,23 @@ def parse_quantity(value: object, dimension: Dimension) -> float:
     return magnitude
 
 
+def parse_unit(value: object, dimension: Dimension) -> float:
+    """How many of the unit used inside make one of a unit such as "mm"."""
+    unit = _plain_unit(" ".join(value.split())) if isinstance(value, str) else ""
+    if not _UNIT.fullmatch(unit):
+        raise ValueError(f'this is the name of a unit, such as "{dimension.usual_units[2]}". Write it so.')
+    if (factor := _factor(unit, dimension.unit)) is None or not 1 / LARGEST <= factor <= LARGEST:
+        raise ValueError(f'"{value}" is not a unit of {dimension.name}. {_unit_remedy(unit, dimension)}')
+    return factor
+
+
 def parse_number(value: Any) -> float:
     """A finite number without a unit."""
     if isinstance(value, str):
         raise ValueError("this is text. Write a plain number, with no quotes and no unit.")
     if not is_number(value):
         raise ValueError("this is not a number. Write one plain number.")
-    if not abs(value) < 1e300 or math.isnan(value):
+    if not (abs(value) < 10**300 if isinstance(value, int) else abs(float(value)) < 1e300):
         raise ValueError("this is not a finite number. Write one that is.")
     return float(value)
 
@@ -81,6 +91,8 @@ def _plain_unit(unit: str) -> str:
     """Spell powers one way: mm², mm2 and mm**2 become mm^2."""
     unit = unicodedata.normalize("NFKC", unit).translate(_PLAIN_SIGNS)
     unit = re.sub(r" ?(\*\*|\^) ?", "^", unit)
+    # Engineers write a moment's unit as Nm or N.m. To Pint the first is a count of yarn.
+    unit = re.sub(r"^([kM]?N)[.-]?([cm]?m)$", r"\1*\2", unit)
     return re.sub(r"(?<=[^\W\d])(-?\d)", r"^\1", unit)
 
 

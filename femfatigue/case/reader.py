@@ -3,15 +3,14 @@
 import re
 import tomllib
 from collections.abc import Mapping
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
-from femfatigue.arguments import checked
+from femfatigue.case.base import Conflict
 from femfatigue.case.complaints import complaint
-from femfatigue.case.quantities import FORCE, parse_quantity
+from femfatigue.case.rules import require_consistent
 from femfatigue.case.schema import Case
 from femfatigue.case.text import read_text
 from femfatigue.errors import InputError
@@ -23,18 +22,18 @@ def read_case(source: Path | Mapping[str, Any]) -> Case:
     """Paths in a file are relative to it; in a case built in code, to the working folder."""
     tables, folder = (_read_tables(source), source.parent) if isinstance(source, Path) else (dict(source), Path())
     try:
-        return Case.model_validate(tables, context=folder)
+        case = Case.model_validate(tables, context=folder)
+        require_consistent(case)
     except ValidationError as error:
         raise InputError(complaint(error, tables)) from None
+    except Conflict as conflict:
+        raise InputError(f"{conflict.key}: {conflict}") from None
+    return case
 
 
-def with_loading(case: Case, force: str | None, cycles: Mapping[str, Any] | None) -> Case:
-    """The case with another force or another `[cycles]` table."""
-    tables = dict(case)
-    if force is not None:
-        load = case.load.model_copy(update={"force": checked("force", partial(parse_quantity, dimension=FORCE), force)})
-        tables["loads"] = dict.fromkeys(case.loads, load)
-    return read_case(tables if cycles is None else tables | {"cycles": cycles})
+def with_cycles(case: Case, cycles: Mapping[str, Any]) -> Case:
+    """The case with another `[cycles]` table."""
+    return read_case(dict(case) | {"probes": {}, "cycles": cycles}).model_copy(update={"probes": case.probes})
 
 
 def _read_tables(path: Path) -> dict[str, Any]:

@@ -17,10 +17,13 @@ _NUMBER = {
 }
 _NO_VALUE = re.compile(r"|nan|#?n/?a|null|none|[-+]?inf|#\w+[!?]", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average|max|min)\W*", re.IGNORECASE)
-_NOT_A_MEASURE = re.compile(r"(id|no|nr|index|row|lane|time|date|year|speed|class|axles|#)(\W.*)?", re.IGNORECASE)
+NOT_A_MEASURE = re.compile(
+    r"(id|no|nr|index|row|lane|time|date|year|speed|class|axles?|#)(\W(?!.*\bof\b).*)?", re.IGNORECASE
+)
 _NOT_A_ROW = re.compile(r"\s*(#(?!\S+[!?]|N/A)|sep=|```)")
 _FULL_WIDTH = {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}
 _PLAIN = str.maketrans({"−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", **_FULL_WIDTH})
+_FORCE_UNITS = frozenset(["N", "kN", "MN", "kg", "t", "tf", "lb", "lbf", "kip", "kips"])
 _SAMPLE = 2000
 
 Row = tuple[int, list[str]]
@@ -57,9 +60,9 @@ class DataTable:
             values.append(float(re.sub(rf"[^-+\deE{decimal}]", "", cell).replace(",", ".")))
             if not 0 <= values[-1] < 1e100:
                 raise ValueError(f"line {line} has {cell:.40}, which is negative or huge. Mend or remove that line.")
-        return Column(self._label(index), tuple(values))
+        return Column(self.label(index), tuple(values))
 
-    def _label(self, index: int) -> str:
+    def label(self, index: int) -> str:
         return self.headings[index] or f"column {index + 1}"
 
     def _find(self, choice: str | int | None, usual_heading: str, option: str, alone: bool) -> int:
@@ -74,9 +77,9 @@ class DataTable:
         else:
             found = [i for i in self.numeric if re.search(usual_heading, self.headings[i], re.IGNORECASE)]
             if alone and not found and len(self.numeric) == 1:
-                found = [i for i in self.numeric if not _NOT_A_MEASURE.fullmatch(self.headings[i])]
+                found = [i for i in self.numeric if not NOT_A_MEASURE.fullmatch(self.headings[i])]
         if len(found) != 1:
-            listed = ", ".join(f"{self._label(i)!r:.40}" for i in range(min(len(self.headings), 20)))
+            listed = ", ".join(f"{self.label(i)!r:.40}" for i in range(min(len(self.headings), 20)))
             cause = "it is not clear which column to use" if choice is None else f"no one column is {choice!r:.40}"
             raise ValueError(f"{cause}. It has {listed}. Beside file, set {option} to a heading or a number from 1.")
         return found[0]
@@ -89,7 +92,7 @@ class DataTable:
                 if len(marks := [mark for mark in _NUMBER if _NUMBER[mark].fullmatch(cell)]) == 1:
                     return marks[0]
         for line, cell in used:
-            if _is_number(cell) and ("," in cell or ("." in cell and self.delimiter == ";")):
+            if is_number(cell) and ("," in cell or ("." in cell and self.delimiter == ";")):
                 raise ValueError(
                     f'{cell} on line {line} can be read in two ways. Beside file, set decimal = "." or ",".'
                 )
@@ -102,8 +105,8 @@ def read_table(path: Path, decimal: str | None = None) -> DataTable:
     delimiter = _delimiter([line for _, line in kept], decimal)
     rows = [(number, cells) for number, line in kept if (cells := _split(line, delimiter, number))]
 
-    sample = [cells for _, cells in rows[-_SAMPLE:] if any(map(_is_number, cells))]
-    counts = Counter(index for cells in sample for index, cell in enumerate(cells) if _is_number(cell))
+    sample = [cells for _, cells in rows[-_SAMPLE:] if any(map(is_number, cells))]
+    counts = Counter(index for cells in sample for index, cell in enumerate(cells) if is_number(cell))
     numeric = sorted(index for index, count in counts.items() if 2 * count > len(sample))
     if not numeric:
         raise ValueError(
@@ -115,6 +118,10 @@ def read_table(path: Path, decimal: str | None = None) -> DataTable:
     above = rows[start - 1][1] if start else []
     if start > 1 and len(rows[start - 2][1]) == width and _is_units(above):
         above = [f"{name} {unit}".strip() for name, unit in zip(rows[start - 2][1], above + [""] * width, strict=False)]
+    if any(re.match(r"[-+]?\d\S*$", heading) for heading in above[numeric[0] : numeric[0] + 1]) and len(numeric) == 1:
+        raise ValueError(
+            f"line {rows[start - 1][0]} has {above[numeric[0]]!r:.40}, neither a heading nor a number. Mend it."
+        )
     _require_plain_rows(rows[start:], len(above) if len(above) > numeric[-1] else None)
     return DataTable((above + [""] * width)[:width], rows[start:], numeric, delimiter, decimal)
 
@@ -125,9 +132,9 @@ def _first_data_row(rows: list[Row], numeric: list[int]) -> int:
     def cells(index: int) -> list[str]:
         return [(rows[index][1] + [""] * (i + 1))[i] for i in numeric]
 
-    start = next((index for index in range(len(rows)) if all(map(_is_number, cells(index)))), 0)
+    start = next((index for index in range(len(rows)) if all(map(is_number, cells(index)))), 0)
     while start and (
-        any(map(_is_number, cells(start - 1))) or all(cell and _NO_VALUE.fullmatch(cell) for cell in cells(start - 1))
+        any(map(is_number, cells(start - 1))) or all(cell and _NO_VALUE.fullmatch(cell) for cell in cells(start - 1))
     ):
         start -= 1
     return start
@@ -140,6 +147,13 @@ def _require_plain_rows(rows: list[Row], headed: int | None) -> None:
             raise ValueError(
                 f"line {line} has {len(cells)} cells, not {widest}. Remove its stray separator, or any unit in it."
             )
+    units: dict[int, str] = {}
+    for line, cells in rows:
+        for index, cell in enumerate(cells):
+            if cell in _FORCE_UNITS and units.setdefault(index, cell) != cell:
+                raise ValueError(
+                    f"line {line} is in {cell}, and an earlier one in {units[index]}. Use one unit for all."
+                )
     for line, cells in rows[-10:]:
         if any(map(_TOTAL.fullmatch, cells)):
             raise ValueError(f"line {line} is a total or a statistic, not a record. Remove that line.")
@@ -153,7 +167,7 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
             return mark
     bare = [line for line in sample if re.fullmatch(r"[-+\d.,eE '’]+", line)]
     heading = next((line for line in reversed(lines[:_SAMPLE]) if re.search(r"[^\W\deE]", line)), None)
-    if 2 * len(bare) > len(sample) and all(map(_is_number, bare)):
+    if 2 * len(bare) > len(sample) and all(map(is_number, bare)):
         # Each row could be one number with a mark in it: 1,5 or 1 500.
         marks = [mark for mark in ", " if any(mark in line for line in bare)]
         if not marks or any(mark not in line for line in bare for mark in marks[:1]):
@@ -162,9 +176,10 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
             if heading is None and decimal is None:
                 raise ValueError(f'{bare[0]} may be one number or two. Beside file, set decimal = "." or ",".')
             return "," if heading is None or "," in heading else ""
-        return " " if marks[-1] == " " and all(" " in line for line in bare) else ""
+        one_heading = heading is not None and len(_split(heading, " ", 0)) == 1
+        return " " if marks[-1] == " " and all(" " in line for line in bare) and not one_heading else ""
     if 2 * sum("," in line for line in sample) > len(sample):
-        spaced = all(len(line.split()) > 1 and all(map(_is_number, line.split())) for line in bare if "," in line)
+        spaced = all(len(line.split()) > 1 and all(map(is_number, line.split())) for line in bare if "," in line)
         return " " if bare and spaced and not re.search(", ", bare[-1]) else ","
     return " " if 2 * sum(" " in line for line in sample) > len(sample) else ""
 
@@ -185,7 +200,7 @@ def _split(line: str, delimiter: str, number: int) -> list[str]:
     return cells
 
 
-def _is_number(cell: str) -> bool:
+def is_number(cell: str) -> bool:
     return any(pattern.fullmatch(cell) for pattern in _NUMBER.values())
 
 

@@ -2,13 +2,25 @@
 
 import math
 import numbers
+import os
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
-from femfatigue.case.quantities import FORCE, LENGTH, STRESS, Dimension, is_number, parse_number, parse_quantity
+from femfatigue.case.quantities import (
+    FORCE,
+    LENGTH,
+    MOMENT,
+    STRESS,
+    Dimension,
+    is_number,
+    parse_number,
+    parse_quantity,
+    parse_unit,
+)
 
 
 def require(holds: Callable[[Any], bool], complaint: str) -> AfterValidator:
@@ -73,7 +85,20 @@ def life_distribution(value: Any) -> Any:
 
 
 def _density(value: object) -> object:
-    return value if callable(value) else positive_number(value)
+    return value if callable(value) or isinstance(value, str) else positive_number(value)
+
+
+def _flag(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError("this is true or false. Write one of them, without quotes.")
+    return value
+
+
+def file_path(value: object, info: ValidationInfo) -> Path:
+    """From the case file's folder, which is the context."""
+    if not isinstance(value, str | os.PathLike) or "\0" in os.fspath(value):
+        raise ValueError("this is a file's path. Write it in quotes, starting from the case file's folder.")
+    return Path(info.context or ".") / os.path.expanduser(os.fspath(value).replace("\\", "/"))  # noqa: PTH111 (It never raises.)
 
 
 def _normalised(vector: tuple[float, ...]) -> tuple[float, ...]:
@@ -109,3 +134,12 @@ Extent = Annotated[
 ]
 Stress = Annotated[float, _measured_in(STRESS), _POSITIVE]
 Force = Annotated[float, _measured_in(FORCE)]
+Pressure = Annotated[float, _measured_in(STRESS)]
+Moment = Annotated[float, _measured_in(MOMENT)]
+Coordinate = Annotated[float, _measured_in(LENGTH)]
+Point = Annotated[tuple[Coordinate, Coordinate, Coordinate], listing(3, '[x, y, z], such as ["0 mm", "5 mm", "0 mm"]')]
+LengthUnit = Annotated[float, BeforeValidator(partial(parse_unit, dimension=LENGTH))]
+StressUnit = Annotated[float, BeforeValidator(partial(parse_unit, dimension=STRESS))]
+File = Annotated[Path, BeforeValidator(file_path)]
+Flag = Annotated[bool, BeforeValidator(_flag)]
+ONE_OR_MORE = BeforeValidator(lambda items: items if isinstance(items, list | tuple) else [items])

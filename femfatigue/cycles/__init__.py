@@ -1,1 +1,1 @@
-"""Stage 4: from stresses to cycles, and from cycles to damage."""
+"""Stage 5: from stresses to cycles, and from cycles to damage."""

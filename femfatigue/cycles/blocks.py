@@ -53,6 +53,9 @@ class Blocks:
             return np.array([np.log(sums.total(cycles)) + log_scale for sums, log_scale in rows])
 
     def reaching(self, log_exposures: Floats, rng: np.random.Generator) -> Floats:
+        return self.reaching_on_average(log_exposures)
+
+    def reaching_on_average(self, log_exposures: Floats) -> Floats:
         """The counts of cycles at which each row comes to these values."""
         with np.errstate(over="ignore"):
             totals = np.exp(log_exposures - self._log_scales[:, None])

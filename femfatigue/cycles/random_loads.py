@@ -28,6 +28,11 @@ class RandomLoading:
         with np.errstate(divide="ignore"):
             return np.add.outer(self._log_scales + self.law.log_means(self.slopes), np.log(cycles))
 
+    def reaching_on_average(self, log_exposures: Floats) -> Floats:
+        """The counts of cycles at which each row's mean comes to these values."""
+        with np.errstate(over="ignore"):
+            return np.exp(log_exposures - self.mean_log_exposures(np.ones(1)))
+
     def checkpoints(self, cycles: Floats) -> Floats:
         """These counts in rising order. Large ones are made whole, where that is cheaper to follow and no coarser."""
         cycles = np.union1d(cycles, [] if self.law.divisible else _BENDS.clip(cycles.min(), cycles.max()))

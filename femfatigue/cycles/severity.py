@@ -26,13 +26,19 @@ _TENSORS_PER_CHUNK = 150_000
 _POINTS_PER_CHUNK = 4_000
 
 
+def von_mises(stress: Floats) -> Floats:
+    """(cells, points, states) from (cells, 6, points, states)."""
+    return np.sqrt(_squared_von_mises(stress))
+
+
 def peak_von_mises(stress: Floats) -> Floats:
-    """(cells, points) from (cells, 6, points, states)."""
-    cells, _, points, states = stress.shape
-    deviator = DEVIATOR @ stress.reshape(cells, 6, -1)
-    squared = np.einsum("cij,cij->cj", deviator, deviator)
-    peak: Floats = np.sqrt(squared.reshape(cells, points, states).max(axis=2))
-    return peak
+    """(cells, points): the largest over the states."""
+    return np.asarray(np.sqrt(_squared_von_mises(stress).max(axis=2)))
+
+
+def _squared_von_mises(stress: Floats) -> Floats:
+    deviator = DEVIATOR @ stress.reshape(len(stress), 6, -1)
+    return np.asarray(np.einsum("cij,cij->cj", deviator, deviator).reshape(len(stress), *stress.shape[2:]))
 
 
 def sample_severity(

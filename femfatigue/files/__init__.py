@@ -1,1 +1,1 @@
-"""Stage 7: the result as files, a picture and text."""
+"""Stage 8: the result as files, a picture and text."""

@@ -22,21 +22,26 @@ def write_results(
 ) -> None:
     def frames() -> Iterator[Frame]:
         for frame in solution.frames():
-            progress("Writing the positions", frame.position / assessment.case.structure.length)
+            progress("Writing the positions", None)
             yield frame
 
     progress("Writing the results", None)
     with staged(folder) as stage:
         (stage / SUMMARY).write_text(json.dumps(assessment.result.summary, indent=2) + "\n")
         _write_survival(stage / "survival.csv", assessment.life)
-        write_fields(stage / "fields.vtu", solution.mesh, assessment.result)
+        write_fields(stage / "fields.vtu", solution.findings.mesh, assessment.result)
         if positions:
-            write_series(stage, solution.mesh, frames(), assessment.case.load.force)
+            write_series(stage, solution.findings.mesh, frames(), assessment.load)
         if report:
             from femfatigue.files.picture import draw_density
 
             progress("Drawing the failure density", None)
-            draw_density(stage / "failure_density.png", solution.mesh, assessment.nodal_density)
+            draw_density(
+                stage / "failure_density.png",
+                solution.findings.mesh,
+                assessment.density,
+                bool(assessment.case.structure.shape),
+            )
 
 
 def _write_survival(path: Path, life: Life) -> None:

@@ -1,4 +1,4 @@
-"""A picture of the failure density: the beam in three dimensions, above its side view."""
+"""A picture of the failure density: the surface from two sides, or the I-beam above its side view."""
 
 import subprocess
 import sys
@@ -7,45 +7,62 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 from femfatigue.arrays import Floats
+from femfatigue.files.layout import length_unit
+from femfatigue.mesh.export import surface_facets
 from femfatigue.mesh.solid import Mesh
 
 _COLOURS = "magma_r"
 _DECADES = 2
 _RENDER_SECONDS = 120
+_VIEWS = {"From −x, +y, +z": (-0.9, 0.3, 1), "From +x, −y, −z": (0.9, -0.3, -1)}
 
 
-def draw_density(path: Path, mesh: Mesh, density: Floats) -> None:
-    """`density` is at the nodes. Without OpenGL the picture has the side view alone."""
+def draw_density(path: Path, mesh: Mesh, density: Floats, is_beam: bool) -> None:
+    """`density` is for each m³, at each node of each cell."""
+    name, unit = length_unit(mesh.unit)
     top = max(float(density.max()), 1e-290)
-    scale = LogNorm(top / 10**_DECADES, top)
     shade = 1 + np.log10(np.maximum(density / top, 10.0**-_DECADES)) / _DECADES
-    image = _render(mesh, shade)
+    facets, shades = surface_facets(mesh, shade)
+    views = dict(list(_VIEWS.items())[: 1 if is_beam else 2])
+    images = _render(facets, shades.clip(0, 1), np.array(list(views.values())))
 
-    heights = [2.6] if image is None else [min(9 * image.shape[0] / image.shape[1], 5), 2.6]
+    aspect = images[0].shape[0] / images[0].shape[1] if images else 0.4
+    stacked = is_beam or aspect < 0.5
+    height = min(9 * aspect, 4.5) if stacked else min(4.7 * aspect, 6)
+    heights = [height, 2.6 if is_beam else height] if stacked else [height]
     figure = Figure(figsize=(11, sum(heights) + 1.3), layout="constrained")
     figure.suptitle("Where the first crack starts: the darker, the likelier")
-    panels = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
-    if image is not None:
-        panels[0].imshow(image)
-        panels[0].set_axis_off()
-    _side_view(panels[-1], mesh, shade)
-    label = "failure density (probability per m³)"
-    figure.colorbar(ScalarMappable(scale, _COLOURS), ax=list(panels), label=label, extend="min", aspect=30)
+    panels = figure.subplots(len(heights), 2 // len(heights), height_ratios=heights)
+    for index, (title, view) in enumerate(views.items()):
+        if images:
+            panels[index].imshow(images[index])
+        else:
+            _paint(panels[index], facets, shades, np.array(view))
+        panels[index].set_axis_off()
+        panels[index].set_title(f"{title}, with y up", fontsize="medium")
+    if is_beam:
+        _side_view(panels[1], mesh, shade)
+    scale = ScalarMappable(LogNorm(top * unit**3 / 10**_DECADES, top * unit**3), _COLOURS)
+    figure.colorbar(scale, ax=list(panels), label=f"failure density (probability per {name}³)", extend="min", aspect=30)
     figure.savefig(path, dpi=130)
 
 
 def _side_view(axes: Axes, mesh: Mesh, shade: Floats) -> None:
-    corners = np.unique(mesh.cells[:, :8])
-    (x, column), (y, row) = (np.unique(mesh.points[corners, axis], return_inverse=True) for axis in (0, 1))
+    # Corners are drawn in a little, so that each cell keeps its own values.
+    corners = mesh.points[mesh.cells[:, :8]]
+    corners = (corners + 1e-3 * (corners.mean(axis=1, keepdims=True) - corners)).reshape(-1, 3).round(12)
+    (x, column), (y, row) = (np.unique(corners[:, axis], return_inverse=True) for axis in (0, 1))
     darkest = np.zeros((len(y), len(x)))
-    np.maximum.at(darkest, (row, column), shade[corners])
+    np.maximum.at(darkest, (row, column), shade[:, :8].ravel())
     axes.contourf(x, y, darkest.clip(0, 1), np.linspace(0, 1, 101), cmap=_COLOURS)
     for junction in y[1], y[-2]:
         axes.axhline(junction, color="white", linewidth=0.6, linestyle="--")
@@ -53,18 +70,33 @@ def _side_view(axes: Axes, mesh: Mesh, shade: Floats) -> None:
     axes.set_title("From the side, not to scale: the largest value across the width", fontsize="medium")
 
 
-def _render(mesh: Mesh, shade: Floats) -> Any:
-    """The rendered pixels, cropped to the structure, or None if PyVista cannot render here."""
+def _paint(axes: Axes, facets: Floats, shades: Floats, view: Floats) -> None:
+    """Without OpenGL: flat facets, the furthest first."""
+    right = np.cross([0, 1, 0], view)
+    frame = np.array([axis / np.linalg.norm(axis) for axis in (right, np.cross(view, right), view)])
+    seen = facets @ frame.T
+    order = np.argsort(seen[..., 2].mean(axis=1))
+    normals = np.cross(seen[:, 2] - seen[:, 0], seen[:, 3] - seen[:, 1])
+    light = 0.7 + 0.3 * np.abs(normals[:, 2]) / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
+    colours = (colormaps[_COLOURS](shades.mean(axis=1).clip(0, 1))[:, :3] * light[:, None])[order]
+    axes.add_collection(
+        PolyCollection(list(seen[order, :, :2]), facecolors=colours, edgecolors=colours, linewidths=0.3)
+    )
+    axes.autoscale()
+    axes.set_aspect("equal")
+
+
+def _render(facets: Floats, shades: Floats, views: Floats) -> list[Any]:
+    """The pixels of each view, cropped to the structure, or none if PyVista cannot render here."""
     with tempfile.TemporaryDirectory() as folder:
-        scene, picture = Path(folder, "scene.npz"), Path(folder, "picture.png")
-        np.savez(
-            scene, points=mesh.points, cells=mesh.cells, cell_type=mesh.element.vtk_type, shade=shade, colours=_COLOURS
-        )
-        command = [sys.executable, "-P", str(Path(__file__).with_name("render.py")), str(scene), str(picture)]
+        np.savez(Path(folder, "scene.npz"), facets=facets, shades=shades, views=views, colours=_COLOURS)
+        command = [sys.executable, "-P", str(Path(__file__).with_name("render.py")), folder]
         try:
             subprocess.run(command, check=True, capture_output=True, timeout=_RENDER_SECONDS)
-            image = imread(picture)
+            images = [imread(Path(folder, f"{index}.png")) for index in range(len(views))]
         except (OSError, subprocess.SubprocessError):
-            return None
-    rows, columns = np.nonzero(image[..., :3].min(axis=2) < 0.99)
-    return image[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1] if len(rows) else None
+            return []
+    drawn = [(image, *np.nonzero(image[..., :3].min(axis=2) < 0.99)) for image in images]
+    if not all(len(rows) for _, rows, _ in drawn):
+        return []
+    return [image[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1] for image, rows, columns in drawn]

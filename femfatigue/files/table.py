@@ -1,19 +1,17 @@
-"""The short result that the terminal shows. Its own words are ASCII, which every console and log can hold."""
+"""The short result that the terminal shows."""
 
 import math
-import textwrap
 from typing import Any
 
-import numpy as np
-
+from femfatigue.files.layout import columns, length_unit, printable, wrapped
 from femfatigue.result.assessment import Assessment
 
-_WIDTH = 100
 _TITLES = {
-    "constant": "Life under passages of {}",
+    "constant": "Life under cycles of {}",
     "blocks": "Life under blocks of multiples of {}",
     "random": "Life under random loads with a mean of {}",
 }
+_MOST_REGIONS, _MOST_SPOTS = 6, 4
 _WHY = {
     "finite-element": "finite elements see the web crushed under the load",
     "cartiaux": "cartiaux puts the web's shear in the flanges too",
@@ -23,9 +21,14 @@ _WHY = {
 
 def result_table(assessment: Assessment) -> str:
     summary = assessment.result.summary
-    warnings = [_wrapped(f"Warning ({warning['code']}): {warning['message']}") for warning in summary["warnings"]]
-    blocks = _lives(assessment, summary), _where(assessment, summary), _comparison(assessment, summary)
-    return "\n\n".join([*blocks, *warnings])
+    warnings = [wrapped(f"Warning ({warning['code']}): {warning['message']}") for warning in summary["warnings"]]
+    blocks = [block(assessment, summary) for block in (_lives, _where, _loads_and_probes)]
+    checks = (
+        _error(assessment, summary),
+        _comparison(assessment, summary),
+        _study(summary["convergence"]) if "convergence" in summary else "",
+    )
+    return "\n\n".join(filter(None, [*blocks, "\n".join(filter(None, checks)), *warnings]))
 
 
 def _lives(assessment: Assessment, summary: dict[str, Any]) -> str:
@@ -38,13 +41,20 @@ def _lives(assessment: Assessment, summary: dict[str, Any]) -> str:
         rows.append((f"{100 * p:.10g}%", _life(cycles), f"{100 * error / cycles:.2g}%" if error and cycles else ""))
     rows.append(("mean life", _life(life["mean"]), ""))
 
-    title = _TITLES[case.cycles.kind].format(f"{abs(case.load.force):.4g} MN")
-    lines = [title, _columns([row if errors else row[:2] for row in rows])]
+    load = _load(assessment)
+    title = _TITLES[case.cycles.kind].format(load) + (
+        f", at a ratio of {case.cycles.ratio:g}" if case.cycles.ratio else ""
+    )
+    lines = [title, columns([row if errors else row[:2] for row in rows])]
+    lines.append(
+        f"Miner's rule at the hottest point alone would give {_life(summary['hottest_point_life']['p05'])} at 5%."
+    )
     if ratio := summary.get("equivalent_load_ratio"):
         lines.append(f"Equivalent constant load over the mean: {ratio['p05']:.4g} at 5%, {ratio['p50']:.4g} at 50%")
     for table in summary.get("tables", []):
-        columns = ", ".join(f"{use} from {heading!r}" for use, heading in table["columns"].items())
-        lines.append(f"Read {table['rows']:,} rows of {table['file']}: {columns}")
+        used = ", ".join(f"{use} from {heading!r}" for use, heading in table["columns"].items())
+        scaled = f". Their mean of {table['mean']:.4g} is scaled to {load}" if "mean" in table else ""
+        lines.append(wrapped(f"Read {table['rows']:,} rows of {table['file']}: {used}{scaled}"))
     flaws = max(summary["populations"], key=lambda entry: entry["share"])
     if "tail_probability" in flaws:
         tail = (
@@ -52,24 +62,86 @@ def _lives(assessment: Assessment, summary: dict[str, Any]) -> str:
             f"scatter's tail: by then its hottest point would fail a specimen with a probability of "
             f"{flaws['tail_probability']:.2g}."
         )
-        lines += [_wrapped(tail)] * (flaws["tail_probability"] < 0.01)
+        lines += [wrapped(tail)] * (flaws["tail_probability"] < 0.01 and flaws["specimens"] > 5)
     return "\n".join(lines)
 
 
+def _load(assessment: Assessment) -> str:
+    case, size = assessment.case, assessment.load
+    if case.is_imported or not case.unit_load:
+        return "the imported stresses" if case.is_imported else "the loads as written"
+    unit = case.unit_load.removeprefix("1 ")
+    return f"{size:.4g} {unit}" if size >= 0.1 else f"{1e3 * size:.4g} k{unit[1:]}"
+
+
 def _where(assessment: Assessment, summary: dict[str, Any]) -> str:
-    lines = ["Where the first crack starts: " + ", ".join(f"{k} {v:.0%}" for k, v in summary["regions"].items())]
+    lines, (unit, size) = [], _length_unit(assessment)
+    shares = sorted(summary["regions"].items(), key=lambda region: -round(region[1], 3))
+    if shares := [f"{name} {share:.0%}" for name, share in shares if 0.005 <= share < 1 - 1e-9][:_MOST_REGIONS]:
+        lines.append(wrapped(f"Where the first crack starts: {', '.join(shares)}"))
     if len(summary["populations"]) > 1:
-        lines.append("From which flaws: " + ", ".join(f"{p['name']} {p['share']:.0%}" for p in summary["populations"]))
-    severity, force = assessment.result.severity, abs(assessment.case.load.force)
-    # Of the peak's mirror images, name the first.
-    x, y, z = assessment.result.points[np.argmax(severity >= severity.max() * (1 - 1e-6))].round(9) + 0.0
-    peak = f"Peak stress under {force:.4g} MN: {summary['max_severity'] * force:.4g} MPa"
-    return "\n".join([*lines, f"{peak}, near x = {x:.4g} m, y = {y:.4g} m, z = {z:.4g} m"])
+        lines.append(
+            wrapped("From which flaws: " + ", ".join(f"{p['name']} {p['share']:.0%}" for p in summary["populations"]))
+        )
+    rows = [(f"hot spot: x, y, z ({unit})", "share of failures", "stress (MPa)")]
+    for spot in summary["hot_spots"][:_MOST_SPOTS]:
+        position = ", ".join(f"{round(value / size, 7) + 0.0:.4g}" for value in spot["position"])
+        rows.append((position, f"{spot['share']:.0%}", f"{spot['severity'] * assessment.load:.4g}"))
+    lines += [columns(rows)] * (len(rows) > 1)
+    if volume := summary.get("effective_volume"):
+        whole = summary["size"]["volume"] * assessment.case.structure.copies
+        lines.append(f"Effective volume: {volume / size**3:.4g} {unit}^3 of {whole / size**3:.4g}")
+    return "\n".join(lines)
+
+
+def _loads_and_probes(assessment: Assessment, summary: dict[str, Any]) -> str:
+    unit, size = _length_unit(assessment)
+    loads, probes = (
+        [("load", f"on an area of ({unit}^2)", "resultant (kN)")],
+        [("probe", "Von Mises (MPa)", f"displacement ({unit})")],
+    )
+    for name, load in summary.get("loads", {}).items():
+        loads.append(
+            (printable(name), f"{load['area'] / size**2:.5g}" if "area" in load else "", _vector(load["force"], 1e-3))
+        )
+    for name, probe in summary.get("probes", {}).items():
+        probes.append((printable(name), f"{probe['von_mises']:.4g}", _vector(probe.get("displacement", []), size)))
+    return "\n".join(columns(rows) for rows in (loads, probes) if len(rows) > 1)
+
+
+def _error(assessment: Assessment, summary: dict[str, Any]) -> str:
+    size, error = summary["size"], f"{100 * summary['Q_error']:.2g}%"
+    what = "The hazard"
+    if "log10_Q" in summary:
+        what = f"Q = {_power(summary['log10_Q'])}, {'for ' * (not assessment.case.is_imported)}{summary['unit_load']},"
+    if assessment.case.is_imported:
+        return wrapped(
+            f"{what} has a quadrature error of {error}. The error of the other solver's mesh is not known here."
+        )
+    work = " and ".join(
+        f"{size[key]:,} {key}" for key in ("elements", "positions") if key in size and "unknowns" in size
+    )
+    return f"{what} has an estimated error of {error}{f' on {work}' if work else ''}"
+
+
+def _study(study: dict[str, Any]) -> str:
+    levels = [(f"{level['elements']:,} elements", level) for level in study["levels"]]
+    if "extrapolated" in study:
+        order = f", order {study['order']:.1f}" if "order" in study else ""
+        levels.append((f"extrapolated{order}", study["extrapolated"]))
+    return columns(
+        [
+            ("study", "life at 5%", "life ratio"),
+            *((name, _life(own["p05"]), f"{own['life_ratio']:.4f}") for name, own in levels),
+        ]
+    )
 
 
 def _comparison(assessment: Assessment, summary: dict[str, Any]) -> str:
-    case, comparison, size = assessment.case, summary["comparison"], summary["size"]
-    model, footprint, own = case.structure.model, case.load.footprint[0], summary.get("log10_Q")
+    case, comparison = assessment.case, summary.get("comparison", {})
+    if "thin-wall" not in comparison:
+        return "\n".join(map(wrapped, comparison.get("notes", [])))
+    model, footprint, own = case.structure.model, case.vehicle.footprint[0], summary.get("log10_Q")
     spread = f"over {footprint:.4g} m" if footprint else "point load"
     entries: dict[str, tuple[Any, float]] = {f"{model}, {spread}": (own, 0.0)}
     for name, load in ("thin-wall", spread), ("cartiaux", "point load"):
@@ -84,15 +156,22 @@ def _comparison(assessment: Assessment, summary: dict[str, Any]) -> str:
     rows = [["stresses", *["Q", "Q ratio"] * (own is not None), "life ratio"]]
     for name, (log_q, log_life) in entries.items():
         rows.append([name, *map(_power, [log_life] if own is None else [log_q, log_q - own, log_life])])
-    work = f" on {size['elements']:,} elements and {size['positions']:,} positions" if "positions" in size else ""
-    what = "The hazard" if own is None else f"Q, for {summary['unit_load']},"
-    lines = [f"{what} has an estimated error of {100 * summary['Q_error']:.2g}%{work}", _columns(rows)]
+    lines = [columns(rows)] * (len(entries) > 1)
     if laplace:
         lines.append(f"Laplace gives {laplace['ratio']:.3g} times the Q of cartiaux.")
     if len(entries) > 1:
         reasons = [why for name, why in _WHY.items() if name == model or name in comparison]
-        lines.append(_wrapped(f"Why they differ: {'; '.join(reasons)}."))
-    return "\n".join([*lines, *map(_wrapped, comparison.get("notes", []))])
+        lines.append(wrapped(f"Why they differ: {'; '.join(reasons)}."))
+    return "\n".join([*lines, *map(wrapped, comparison.get("notes", []))])
+
+
+def _length_unit(assessment: Assessment) -> tuple[str, float]:
+    return length_unit(assessment.case.structure.unit or (1e-3 if assessment.case.structure.cad else 1))
+
+
+def _vector(values: list[float], unit: float) -> str:
+    noise = max(1e-7 * max(map(abs, values), default=0), 1e-14)
+    return ", ".join(f"{value / unit if abs(value) > noise else 0:.4g}" for value in values)
 
 
 def _life(cycles: float | None) -> str:
@@ -106,14 +185,3 @@ def _power(exponent: float) -> str:
     if abs(exponent) < 300:
         return f"{10**exponent:#.4g}".removesuffix(".")
     return f"{10 ** (exponent % 1):.3f}e{math.floor(exponent):+}"
-
-
-def _columns(rows: list[Any]) -> str:
-    first, *others = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return "\n".join(
-        "  " + "   ".join([row[0].ljust(first), *map(str.rjust, row[1:], others)]).rstrip() for row in rows
-    )
-
-
-def _wrapped(text: str) -> str:
-    return textwrap.fill(text, _WIDTH, subsequent_indent="  ")

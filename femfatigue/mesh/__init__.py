@@ -1,1 +1,1 @@
-"""Stage 2: the solid, as cells with named regions."""
+"""Stage 3: the solid, as cells with named regions."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from femfatigue.arrays import Floats
-from femfatigue.mesh.element import HEX20
+from femfatigue.mesh.element import ELEMENTS, KINDS
 from femfatigue.mesh.solid import Faces, Mesh
 
 
@@ -65,7 +65,9 @@ def mesh_ibeam(beam: IBeam, along: Floats, up: Floats, out: Floats) -> Mesh:
     # A node is a site of the lattice of planes and mid-planes. Cells that meet there share it.
     lattice = [np.interp(np.arange(0, len(axis) - 0.75, 0.5), np.arange(len(axis)), axis) for axis in planes]
     shape = tuple(len(axis) for axis in lattice)
-    sites = 2 * np.array([station, row, column])[:, :, None] + (2 * HEX20.nodes.T[:, None]).astype(int)
+    sites = 2 * np.array([station, row, column])[:, :, None] + (2 * ELEMENTS[KINDS["hex20"]].nodes.T[:, None]).astype(
+        int
+    )
     used, cells = np.unique(np.ravel_multi_index(tuple(sites), shape), return_inverse=True)
     points = np.column_stack([axis[index] for axis, index in zip(lattice, np.unravel_index(used, shape), strict=True)])
 
@@ -73,7 +75,7 @@ def mesh_ibeam(beam: IBeam, along: Floats, up: Floats, out: Floats) -> Mesh:
     return Mesh(
         points,
         cells.reshape(len(station), -1),
-        HEX20,
+        np.full(len(station), KINDS["hex20"]),
         volume_regions={"web": np.flatnonzero(~in_flange), "flanges": np.flatnonzero(in_flange)},
         face_regions={
             "left_end": Faces.of(np.flatnonzero(station == 0), axis=0, side=0),

@@ -1,1 +1,1 @@
-"""Stage 6: the frozen result, with its comparisons and warnings."""
+"""Stage 7: the frozen result, with its comparisons and warnings."""

@@ -1,7 +1,7 @@
 """From a case to its result, in two steps: the stresses, which are slow, and then the loading, which is quick."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from femfatigue.result.loading import failures_under, life_under, loading_of
 from femfatigue.result.result import Result
 from femfatigue.result.solution import Solution
 from femfatigue.result.summary import Stressed, summarise
+from femfatigue.result.trust import of_densities
 from femfatigue.weakest_link.life import Life
 
 
@@ -25,25 +26,28 @@ class Assessment:
     case: Case
     result: Result
     life: Life
-    nodal_density: Floats
+    density: Floats
+    """At each node of each cell."""
+    load: float
+    """The loads, over the unit load."""
 
 
 def condense(case: Case, solution: Solution, progress: Progress) -> Stressed:
     """All that any loading needs of a solution. The stresses themselves can then be let go."""
-    mesh = solution.mesh
-    at_nodes = sample_severity(solution.source, np.arange(len(mesh.cells)), mesh.element.nodes[None], progress)[1]
-    progress("Comparing with beam theory", None)
-    comparison = compare(case, [part.population for part in solution.integrals], solution.integrals)
-    severity = mesh.nodal_mean(at_nodes)
-    return Stressed(mesh, severity, solution.integrals, comparison, solution.error, solution.counts, solution.warnings)
+    found, mesh, cells = solution.findings, solution.findings.mesh, np.arange(len(solution.findings.mesh.cells))
+    severity = mesh.nodal_mean(sample_severity(solution.source, cells, mesh.local_nodes(cells), progress)[1])
+    progress("Summing up", None)
+    comparison = compare(case, [part.population for part in found.integrals], found.integrals)
+    return Stressed(replace(found, warnings=found.warnings + of_densities(found.integrals)), severity, comparison)
 
 
-def assess(case: Case, stressed: Stressed) -> Assessment:
-    mesh, loading = stressed.mesh, loading_of(case)
-    life = life_under(loading, stressed.integrals)
-    failures = failures_under(loading, life, stressed.integrals)
-    where = map_failures(stressed.integrals, failures, stressed.severity)
-    summary = summarise(case, stressed, loading, life, failures, where.probability)
+def assess(case: Case, stressed: Stressed, factor: float = 1) -> Assessment:
+    """`factor` multiplies all the loads."""
+    mesh, integrals, loading = stressed.findings.mesh, stressed.findings.integrals, loading_of(case, factor)
+    life = life_under(loading, integrals)
+    failures = failures_under(loading, life, integrals)
+    where = map_failures(integrals, failures, stressed.severity)
+    summary = summarise(case, factor, stressed, loading, life, failures, where.probability)
     arrays = mesh.points, stressed.severity, where.probability, where.probability / mesh.cell_volumes
     result = Result(*arrays, json.dumps(summary, allow_nan=False), case, stressed, life)
-    return Assessment(case, result, life, where.nodal_density)
+    return Assessment(case, result, life, where.density, factor * case.magnitude)

@@ -43,9 +43,12 @@ class Comparison:
 
 
 def compare(case: Case, populations: Sequence[Population], own: list[Integral]) -> Comparison:
-    if not case.load.is_vertical:
+    if not case.is_plain_beam:
+        notes = ["Beam theory and Laplace do not apply: they are for one load that crosses the plain beam."]
+        return Comparison({}, None, notes if case.structure.shape else [])
+    if not case.vehicle.is_vertical:
         return Comparison({}, None, ["Beam theory and Laplace do not apply: they are for a vertical load."])
-    grid, model, footprint = EvenGrid(beam_of(case), _DIVISIONS), case.structure.model, case.load.footprint[0]
+    grid, model, footprint = EvenGrid(beam_of(case), _DIVISIONS), case.structure.model, case.vehicle.footprint[0]
     thin_wall = own if model == "thin-wall" else integrate_theory(grid, "thin-wall", footprint, populations)[1]
     if any(flaws.on_surface for flaws in populations):
         return Comparison(
@@ -65,6 +68,7 @@ def _laplace(case: Case, cartiaux: list[Integral]) -> dict[str, Any]:
     if (
         len(case.fatigue) > 1
         or table.on
+        or table.exclude
         or callable(table.flaw_density)
         or not table.weibull_modulus
         or exact_log_q is None

@@ -8,10 +8,10 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.special import logsumexp
 
-from femfatigue.arrays import Floats
+from femfatigue.arrays import Floats, Indices
 from femfatigue.cycles.severity import sample_severity
+from femfatigue.mesh.selection import Selector
 from femfatigue.mesh.sizing import Grid
-from femfatigue.mesh.solid import Mesh
 from femfatigue.progress import Progress, silent
 from femfatigue.result.populations import Population
 from femfatigue.stresses.beam_theory import BeamTheoryStresses, Theory
@@ -37,12 +37,31 @@ class Integral:
     @property
     def specimens(self) -> Floats:
         """The points' weights, in specimens."""
-        return self.cubature.weights / self.population.table.specimen_size.value
+        return self.cubature.weights / self.population.specimen_size
+
+    @property
+    def cells(self) -> Indices:
+        """The mesh's cell for each patch."""
+        return self.measure.pieces.cells[self.cubature.cells]
+
+    @cached_property
+    def flawed_nodes(self) -> Indices:
+        """The nodes of the whole cells or faces that hold flaws."""
+        pieces = self.measure.pieces
+        flawed = np.bincount(self.cubature.cells, self.cubature.weights.sum(axis=1))[: pieces.whole] > 0
+        return np.unique(pieces.nodes[flawed])
+
+    def hottest(self, nodal_severity: Floats) -> float:
+        """The largest severity where there are flaws, at a node or an integration point."""
+        return float(nodal_severity[self.flawed_nodes].max(initial=self.cubature.severity[self.specimens > 0].max()))
 
     @cached_property
     def hazard(self) -> Hazard:
         if not self.specimens.any():
-            raise self.population.fault("flaw_density", "it is zero everywhere. Make it positive somewhere")
+            raise self.population.fault(
+                "flaw_density",
+                "it is zero wherever it was sampled. Make it positive somewhere, and give a narrow band as on",
+            )
         log_damage = self.population.curve.log_damage(self.cubature.severity)
         return hazard_of(log_damage.ravel(), self.specimens.ravel(), self.population.scatter)
 
@@ -53,9 +72,13 @@ class Integral:
 
 
 def integrate(
-    source: StressSource, mesh: Mesh, populations: Sequence[Population], tolerance: float, progress: Progress = silent
+    source: StressSource,
+    selector: Selector,
+    populations: Sequence[Population],
+    tolerance: float,
+    progress: Progress = silent,
 ) -> list[Integral]:
-    return [_integrate(source, flaws.measure(mesh), flaws, tolerance, progress) for flaws in populations]
+    return [_integrate(source, flaws.measure(selector), flaws, tolerance, progress) for flaws in populations]
 
 
 def integrate_theory(
@@ -63,7 +86,7 @@ def integrate_theory(
 ) -> tuple[BeamTheoryStresses, list[Integral]]:
     peak_tolerance = THEORY_TOLERANCE / max(flaws.steepest_exponent for flaws in populations)
     source = BeamTheoryStresses(grid.mesh(), grid.beam, theory, footprint, peak_tolerance)
-    return source, integrate(source, source.mesh, populations, THEORY_TOLERANCE, progress)
+    return source, integrate(source, Selector(source.mesh), populations, THEORY_TOLERANCE, progress)
 
 
 def lowest_probability(population: Population) -> float:
@@ -81,7 +104,7 @@ def _integrate(
     source: StressSource, measure: FlawMeasure, flaws: Population, tolerance: float, progress: Progress
 ) -> Integral:
     sample = partial(sample_severity, MeasuredStresses(source, measure), progress=progress)
-    count, slope = len(measure.cells), flaws.table.slope
+    count, slope = len(measure.pieces), flaws.table.slope
     if isinstance(flaws.scatter, Weibull):
         return Integral(flaws, measure, adapt(sample, count, power(slope * flaws.scatter.modulus), tolerance))
 

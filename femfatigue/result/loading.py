@@ -23,8 +23,8 @@ _SEQUENCES_FOR_SHARES = 2000
 _FAR = 1e6
 
 
-def loading_of(case: Case) -> Loading:
-    cycles, force = case.cycles, abs(case.load.force)
+def loading_of(case: Case, factor: float = 1) -> Loading:
+    cycles, force = case.cycles, factor * case.cycle_range
     slopes = np.array([flaws.slope for flaws in case.fatigue])
     law: LoadLaw
     if cycles.blocks:

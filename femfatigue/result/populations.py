@@ -1,20 +1,22 @@
 """A case's flaw populations: each one's law, and its measure on a mesh."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from femfatigue.arrays import Floats
+from femfatigue.arrays import Floats, Indices
 from femfatigue.case.fatigue import LARGEST_EXPONENT, Fatigue
+from femfatigue.case.places import Place
 from femfatigue.case.schema import Case
 from femfatigue.cycles.curve import Basquin
 from femfatigue.errors import InputError
-from femfatigue.mesh.solid import Faces, Mesh
+from femfatigue.mesh.pieces import Pieces
+from femfatigue.mesh.selection import Selector
+from femfatigue.mesh.solid import Mesh
 from femfatigue.stresses.measure import FlawMeasure
+from femfatigue.stresses.supports import held_faces, held_nodes
 from femfatigue.weakest_link.scatter import Scatter, choose_scatter
-
-_SUPPORTS = "left_end", "right_end"
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +33,14 @@ class Population:
         return self.table.specimen_size.is_area
 
     @property
+    def specimen_size(self) -> float:
+        """How much of the model makes one specimen, when all its copies are counted."""
+        return self.table.specimen_size.value / self.case.structure.copies
+
+    @property
     def name(self) -> str:
         kind = "surface" if self.on_surface else "volume"
-        return self.table.name or (f"{self.table.on} {kind}" if self.table.on else kind)
+        return self.table.name or (f"{self.table.on} {kind}" if isinstance(self.table.on, str) else kind)
 
     @cached_property
     def curve(self) -> Basquin:
@@ -51,19 +58,26 @@ class Population:
         rise = float(np.diff(self.scatter.log_damage(np.array([-25.0, -24.0])))[0])
         return max(1, self.table.slope / max(rise, self.table.slope / LARGEST_EXPONENT))
 
-    def measure(self, mesh: Mesh) -> FlawMeasure:
-        on = self.table.on
-        if on and on in mesh.face_regions:
-            return FlawMeasure(mesh, mesh.face_regions[on], self.density)
-        cells = mesh.volume_regions[on] if on else np.arange(len(mesh.cells))
-        if not self.on_surface:
-            return FlawMeasure(mesh, cells, self.density)
-        held = np.concatenate([mesh.face_regions[name].numbers for name in _SUPPORTS])
-        faces = mesh.surface.numbers[np.isin(mesh.surface.cells, cells)]
-        return FlawMeasure(mesh, Faces(np.setdiff1d(faces, held)), self.density)
+    def measure(self, selector: Selector) -> FlawMeasure:
+        mesh, on = selector.mesh, self.table.on
+        whole = Pieces.of(mesh, mesh.surface if self.on_surface else np.arange(len(mesh.cells)))
+        pieces = whole if on is None else self._selected(selector, on, "on")
+        if self.on_surface and (on is None or selector.select(on, "on").is_volume):
+            supported = held_faces(mesh, held_nodes(self.case, selector), mesh.surface).any(axis=1)
+            pieces = pieces.apart_from(mesh.surface.numbers[supported])
+        for place in self.table.exclude:
+            owners, box = self._selected(selector, place, "exclude").owners, selector.select(place, "exclude").box
+            pieces = pieces.without(box) if box else pieces.apart_from(owners)
+        if not len(pieces):
+            raise self.fault(
+                "exclude" if self.table.exclude else "on", "no place is left for the flaws. Leave out less"
+            )
+        return FlawMeasure(pieces, partial(self.density, mesh))
 
-    def density(self, points: Floats) -> Floats:
+    def density(self, mesh: Mesh, cells: Indices, local: Floats, points: Floats) -> Floats:
         given = self.table.flaw_density
+        if isinstance(given, str):
+            return np.maximum(mesh.values(cells, local) @ mesh.scalars[given][cells, :, None], 0)[..., 0]
         try:
             values = given(*np.moveaxis(points, -1, 0)) if callable(given) else given
             density = np.broadcast_to(np.asarray(values, float), points.shape[:-1])
@@ -75,7 +89,16 @@ class Population:
         return density
 
     def fault(self, key: str, complaint: str) -> InputError:
-        return InputError(f"{self.case.fatigue_key(self.index, key)}: {complaint}.")
+        return InputError(f"{self.case.key('fatigue', self.index, key)}: {complaint}.")
+
+    def _selected(self, selector: Selector, place: Place, key: str) -> Pieces:
+        where = selector.select(place, self.case.key("fatigue", self.index, key))
+        if len(pieces := Pieces.of(selector.mesh, where.faces if self.on_surface else where.cells).within(where.box)):
+            return pieces
+        if self.on_surface:
+            raise self.fault(key, "this selects no face, and specimen_size is an area. Select faces, or give a volume")
+        area = "Give an area, or select a volume" if key == "on" else "Select a volume, such as a box around it"
+        raise self.fault(key, f"this selects no volume, and specimen_size is one. {area}")
 
 
 def populations_of(case: Case) -> list[Population]:

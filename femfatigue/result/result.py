@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from femfatigue.arguments import non_negative, probabilities
+from femfatigue.arguments import checked, non_negative, probabilities
 from femfatigue.arrays import Floats
-from femfatigue.case.reader import with_loading
+from femfatigue.case.quantities import parse_number
+from femfatigue.case.reader import with_cycles
 from femfatigue.case.schema import Case
+from femfatigue.errors import InputError
+from femfatigue.mesh.export import vtk_cells
+from femfatigue.result.caution import issue
 from femfatigue.result.summary import Stressed
-from femfatigue.result.trust import issue
 from femfatigue.weakest_link.life import Life
 
 if TYPE_CHECKING:
@@ -27,7 +30,7 @@ class Result:
     points: Floats
     """(nodes, 3): the mesh's nodes, in m."""
     severity: Floats
-    """(nodes,): the largest Von Mises stress of a passage, in MPa, for the summary's `unit_load`."""
+    """(nodes,): the largest Von Mises stress, in MPa, for the summary's `unit_load` or else the loads as written."""
     failure_probability: Floats
     """(cells,): the probability that failure starts in each cell. They sum to 1."""
     failure_density: Floats
@@ -59,23 +62,31 @@ class Result:
         """The life at which the probability of failure reaches this: infinite if it never does."""
         return self._life.quantile(probabilities(probability))[()]
 
-    def with_loading(self, *, force: str | None = None, cycles: Mapping[str, Any] | None = None) -> "Result":
-        """The result for another `force`, such as "300 kN", or another `[cycles]` table, without solving again."""
+    def with_loading(self, *, factor: float = 1, cycles: Mapping[str, Any] | None = None) -> "Result":
+        """The result for `factor` times the case's loads, or for another `[cycles]` table, without solving again."""
         from femfatigue.result.assessment import assess  # It makes Results, so it imports this module.
 
-        result = assess(with_loading(self._case, force, cycles), self._stressed).result
+        if not isinstance(cycles, Mapping | None):
+            raise InputError('cycles: this is a [cycles] table. Give a dictionary, such as {"kind": "blocks", ...}.')
+        case = self._case if cycles is None else with_cycles(self._case, cycles)
+        result = assess(
+            case, self._stressed, float(non_negative("factor", checked("factor", parse_number, factor)))
+        ).result
         issue(result.summary["warnings"])
         return result
 
     @property
     def grid(self) -> "pyvista.UnstructuredGrid":
-        """What `fields.vtu` holds, as a new PyVista grid."""
+        """What `fields.vtu` holds, in the mesh's own unit of length, as a new PyVista grid."""
         import pyvista
 
-        mesh = self._stressed.mesh
-        grid = pyvista.UnstructuredGrid({mesh.element.vtk_type: mesh.cells}, self.points.copy())
+        mesh = self._stressed.findings.mesh
+        nodes, counts, types = vtk_cells(mesh)
+        grid = pyvista.UnstructuredGrid(
+            np.insert(nodes, np.cumsum(counts) - counts, counts), types, self.points / mesh.unit
+        )
         grid.point_data["severity"] = self.severity.copy()
         grid.cell_data["failure_probability"] = self.failure_probability.copy()
-        grid.cell_data["failure_density"] = self.failure_density.copy()
+        grid.cell_data["failure_density"] = self.failure_density * mesh.unit**3
         grid.set_active_scalars("failure_density")
         return grid

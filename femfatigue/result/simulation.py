@@ -9,7 +9,7 @@ from femfatigue.arrays import Floats, Indices
 from femfatigue.case.schema import Case
 from femfatigue.cycles.severity import sample_severity
 from femfatigue.errors import InputError
-from femfatigue.mesh.element import tensor_grid
+from femfatigue.mesh.shapes import tensor_grid
 from femfatigue.result.integral import Integral
 from femfatigue.result.loading import loading_of
 from femfatigue.stresses.measure import MeasuredStresses
@@ -20,6 +20,7 @@ MOST_WORK = 4e9
 """Flaws times states of the load: a few minutes' work."""
 _LEAST_STATES = 50
 _PROBES = tensor_grid(np.linspace(0, 1, 5))
+_CORNERS = tensor_grid(np.linspace(0, 1, 3))
 _HEADROOM = 1.1
 
 
@@ -69,16 +70,16 @@ class _Scatterer:
     def __init__(self, source: StressSource, integral: Integral) -> None:
         self.flaws, self._integral, self._measure = integral.population, integral, integral.measure
         self._stresses = MeasuredStresses(source, self._measure)
-        pieces = np.arange(len(self._measure.cells))
+        pieces = np.arange(len(self._measure.pieces))
         batches = np.array_split(pieces, math.ceil(len(pieces) / 64))
         self._bounds = np.concatenate([self._measure.at(some, _PROBES[None])[1].max(axis=1) for some in batches])
         # The cubature's points crowd where the density is uneven, so they sharpen the bound. Its sums are not used.
         cubature = integral.cubature
         np.maximum.at(self._bounds, cubature.cells, cubature.measure.max(axis=1))
         self._bounds *= _HEADROOM
-        self.specimens = float(self._bounds.sum()) / self.flaws.table.specimen_size.value
+        self.specimens = float(self._bounds.sum()) / self.flaws.specimen_size
 
-        at_nodes = sample_severity(self._stresses, pieces[self._bounds > 0], self._measure.mesh.element.nodes[None])[1]
+        at_nodes = sample_severity(self._stresses, pieces[self._bounds > 0], _CORNERS[None])[1]
         margin = 1 + min(0.02, 0.2 / self.flaws.steepest_exponent)
         hottest = margin * max(at_nodes.max(), cubature.severity[cubature.weights > 0].max())
         self.log_hottest = float(self.flaws.curve.log_damage(np.array(hottest)))

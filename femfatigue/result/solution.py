@@ -1,66 +1,143 @@
 """A case's stresses under a unit load, by whichever model it names, with the points that integrate them."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from femfatigue.arrays import Floats, Indices
 from femfatigue.case.schema import Case
+from femfatigue.errors import InputError
+from femfatigue.mesh.selection import Selector
 from femfatigue.mesh.solid import Mesh
 from femfatigue.progress import Progress
-from femfatigue.result import trust
-from femfatigue.result.convergence import converge
-from femfatigue.result.integral import THEORY_TOLERANCE, Integral, integrate_theory
-from femfatigue.result.plan import first_plan, require_room
+from femfatigue.result import beam_trust, solid_trust
+from femfatigue.result.beam_refinement import SolvedBeam, refine_beam
+from femfatigue.result.caution import Caution
+from femfatigue.result.integral import THEORY_TOLERANCE, Integral, integrate, integrate_theory
+from femfatigue.result.mesh_file import open_mesh
+from femfatigue.result.plan import beam_plan, require_room
 from femfatigue.result.populations import populations_of
+from femfatigue.result.probes import Reading, read_probes
+from femfatigue.result.refinement import refine
+from femfatigue.result.singular import singular_in_import
+from femfatigue.result.solid import Solved, positions_of, quadrature_tolerance
+from femfatigue.result.study import Study, run_study
+from femfatigue.stresses.averaging import averaged
+from femfatigue.stresses.factorisation import choose_solver
+from femfatigue.stresses.frames import solid_frames
+from femfatigue.stresses.interpolated import InterpolatedStresses
 from femfatigue.stresses.source import Frame, StressSource
+from femfatigue.stresses.supports import held_nodes
 
 _FRAMES = 101
 _FRAMES_WITH_A_STEP = 1001
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
-    mesh: Mesh
-    source: StressSource
+class Findings:
+    """What is kept of a solution once its stresses are let go."""
+
     integrals: list[Integral]
     error: float
     """Estimated relative error of the hazard."""
-    counts: dict[str, int]
+    warnings: list[Caution]
+    probes: dict[str, Reading]
+    counts: dict[str, int] = field(default_factory=dict)
     """What the summary's `size` holds beyond the mesh's own figures."""
-    warnings: list[trust.Caution]
+    loads: dict[str, dict[str, Any]] = field(default_factory=dict)
+    study: Study | None = None
+
+    @property
+    def mesh(self) -> Mesh:
+        return self.integrals[0].measure.pieces.mesh
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    source: StressSource
     frames: Callable[[], Iterator[Frame]]
-    """The unit load crossing the beam, for looking at."""
+    """The unit load at each position, for looking at."""
+    findings: Findings
 
 
-def solve(case: Case, progress: Progress) -> Solution:
-    most_frames = _FRAMES_WITH_A_STEP if case.load.step else _FRAMES
-    if case.structure.model == "finite-element":
-        solid = converge(case, progress)
-        source, shown = solid.source, _spread(solid.positions, most_frames)
-        return Solution(
-            source.mesh,
-            source,
-            solid.integrals,
-            solid.error,
-            {"unknowns": source.mesh.points.size, "positions": len(solid.positions)},
-            trust.of_solid(case, solid),
-            partial(source.frames, shown, solid.positions[shown]),
-        )
-
-    grid, passage = first_plan(case)
-    require_room(case, grid, passage, None)
-    theory, integrals = integrate_theory(
-        grid, case.structure.model, case.load.footprint[0], populations_of(case), progress
+def solve(case: Case, progress: Progress, converge: bool = False) -> Solution:
+    if case.is_imported or case.structure.model != "finite-element":
+        if converge:
+            raise InputError("converge: only a finite-element solution of our own can be refined. Leave it out.")
+        return _imported(case, progress) if case.is_imported else _theory(case, progress)
+    solution, solved = _beam(case, progress) if case.is_plain_beam else _solid(case, progress)
+    if not converge:
+        return solution
+    found = solution.findings
+    study = run_study(case, solved, found.counts, progress)
+    warnings = found.warnings + solid_trust.of_study(study, found.warnings)
+    return replace(
+        solution, findings=replace(found, study=study, error=max(found.error, study.error), warnings=warnings)
     )
-    positions = np.linspace(0, grid.beam.length, min(passage.steps + 1, most_frames))
-    frames = partial(theory.frames, positions, upward=case.load.direction[1] > 0)
+
+
+def _beam(case: Case, progress: Progress) -> tuple[Solution, Solved | SolvedBeam]:
+    solved = refine_beam(case, progress)
+    source, positions = solved.source, solved.passage.positions()
+    shown, counts = _shown(case, positions), {"unknowns": source.mesh.points.size, "positions": len(positions)}
+    probes = read_probes(case, source.mesh, source)
+    findings = Findings(solved.integrals, solved.error, beam_trust.of_solid(case, solved), probes, counts)
+    return Solution(source, partial(solid_frames, source, shown, positions[shown]), findings), solved
+
+
+def _solid(case: Case, progress: Progress) -> tuple[Solution, Solved | SolvedBeam]:
+    refined = refine(case, progress)
+    solved, mesh, positions = refined.solved, refined.solved.problem.mesh, positions_of(refined.solved.passage)
+    counts = {"unknowns": mesh.points.size} | ({"positions": len(positions)} if solved.passage else {})
+    loads = {
+        name: ({} if forces.area is None else {"area": forces.area})
+        | {"force": (forces.vectors.sum(axis=(0, 1)) * (1 if case.loads[name].steady else case.magnitude)).tolist()}
+        for name, forces in solved.problem.fixed_loads.items()
+    }
+    probes, shown = read_probes(case, mesh, solved.elastic, solved.steady), _shown(case, positions)
+    findings = Findings(solved.integrals, solved.error, solid_trust.of_solid(refined), probes, counts, loads)
+    return Solution(solved.source, partial(solid_frames, solved.elastic, shown, positions[shown]), findings), solved
+
+
+def _imported(case: Case, progress: Progress) -> Solution:
+    progress("Reading the stresses", None)
+    file = open_mesh(case)
+    mesh, selector, parts = file.mesh, Selector(file.mesh), np.zeros((2, *file.mesh.cells.shape, 6))
+    for name, values in file.stresses.items():
+        parts[int(case.loads[name].steady)] += values
+    varying, steady = (InterpolatedStresses.at_cell_nodes(mesh, values) for values in parts)
+    length, held = case.averaging_length, held_nodes(case, selector)
+    source = averaged(varying, mesh, length, choose_solver()) if length else varying
+    integrals = integrate(source, selector, populations_of(case), quadrature_tolerance(len(mesh.cells)), progress)
+    singular = [] if length else [finding.caution for finding in singular_in_import(selector, held, integrals)]
+    error = max(part.cubature.error for part in integrals)
+    warnings = [*file.warnings, *singular, *solid_trust.of_import(case, integrals, error)]
+    findings = Findings(integrals, error, warnings, read_probes(case, mesh, varying, steady))
+
+    def frames() -> Iterator[Frame]:
+        yield Frame(0, np.column_stack([mesh.nodal_mean(parts[0, ..., component]) for component in range(6)]), None)
+
+    return Solution(source, frames, findings)
+
+
+def _theory(case: Case, progress: Progress) -> Solution:
+    assert case.structure.model != "finite-element"
+    (grid, passage), load = beam_plan(case), case.vehicle
+    require_room(case, grid, passage, None)
+    theory, integrals = integrate_theory(grid, case.structure.model, load.footprint[0], populations_of(case), progress)
+    theory = replace(theory, downward=-load.direction[1] * case.share(load))
+    positions = np.linspace(0, grid.beam.length, min(passage.steps + 1, _FRAMES_WITH_A_STEP if load.step else _FRAMES))
     error = max(part.cubature.error for part in integrals) + THEORY_TOLERANCE
-    return Solution(theory.mesh, theory, integrals, error, {}, trust.of_theory(grid.beam, error), frames)
+    findings = Findings(
+        integrals, error, beam_trust.of_theory(grid.beam, error), read_probes(case, theory.mesh, theory)
+    )
+    return Solution(theory, partial(theory.frames, positions), findings)
 
 
-def _spread(positions: Floats, most: int) -> Indices:
-    """All the positions, or this many of them from end to end."""
+def _shown(case: Case, positions: Floats) -> Indices:
+    """All the positions, or as many as a series holds, from end to end."""
+    most = _FRAMES_WITH_A_STEP if case.moving_name and case.vehicle.step else _FRAMES
     return np.linspace(0, len(positions) - 1, min(most, len(positions))).round().astype(np.intp)

@@ -1,1 +1,1 @@
-"""Stage 3: stresses under a unit load, from finite elements or from beam theory."""
+"""Stage 4: stresses under a unit load, from finite elements, from beam theory or from another solver."""

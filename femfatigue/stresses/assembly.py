@@ -1,67 +1,55 @@
-"""Linear elasticity: Hooke's law and the stiffness matrix. Unknown 3 n + i moves node n along axis i."""
+"""Sparse matrices from batched products of a basis's gradients. Unknown 3 n + i moves function n along axis i."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from skfem.models.elasticity import lame_parameters
 
-from femfatigue.arrays import Floats
-from femfatigue.mesh.element import gauss_rule
-from femfatigue.mesh.solid import Mesh
-
-_COMPONENTS = [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)]
+from femfatigue.arrays import Floats, Indices
+from femfatigue.mesh.solid import Basis
+from femfatigue.stresses.material import Elastic
 
 
-@dataclass(frozen=True)
-class Elastic:
-    """An isotropic material; the modulus in MPa."""
+def upper_stiffness(basis: Basis, material: Elastic) -> sparse.csr_array:
+    """The upper triangle of the stiffness matrix."""
 
-    youngs_modulus: float
-    poisson_ratio: float
-
-    @property
-    def tensor(self) -> Floats:
-        """(3, 3, 3, 3): C in σ_ij = C_ijkl ∂u_k/∂x_l."""
-        lame, shear = lame_parameters(self.youngs_modulus, self.poisson_ratio)
-        pairs = np.multiply.outer(np.eye(3), np.eye(3))
-        tensor: Floats = lame * pairs + shear * (pairs.transpose(0, 2, 1, 3) + pairs.transpose(0, 2, 3, 1))
-        return tensor
-
-    @property
-    def stress_matrix(self) -> Floats:
-        """(6, 9): the stress components from the flattened displacement gradient."""
-        tensor = self.tensor
-        return np.array([tensor[component].ravel() for component in _COMPONENTS])
-
-
-def upper_stiffness(mesh: Mesh, material: Elastic) -> sparse.csr_array:
-    """The upper triangle of the stiffness matrix, from batched products of the shape functions' gradients."""
-    local, weights = gauss_rule(3)
-    node_count, size = len(mesh.points), mesh.cells.shape[1]
-    first, second = np.triu_indices(size)
-    low = np.where(mesh.cells[:, first] < mesh.cells[:, second], first, second)
-    high = first + second - low
-
-    # ∫ ∂N_a/∂x_j ∂N_b/∂x_l for each pair of nodes of each cell, with a the lower-numbered node.
-    integrals = np.empty((*low.shape, 3, 3))
-    for cells in mesh.batches():
-        geometry = mesh.geometry(cells, local[None])
-        gradients = geometry.gradients.reshape(len(cells), len(weights), -1)
+    def blocks(cells: Indices, low: Indices, high: Indices) -> Floats:
+        local, weights = basis.mesh.rule(cells)
+        geometry = basis.geometry(cells, local)
+        gradients = geometry.gradients.reshape(len(cells), weights.shape[1], -1)
         products = (gradients * (geometry.jacobian * weights)[..., None]).swapaxes(1, 2) @ gradients
-        products = products.reshape(len(cells), 3, size, 3, size)
-        integrals[cells] = products[np.arange(len(cells))[:, None], :, low[cells], :, high[cells]]
+        products = products.reshape(len(cells), 3, basis.cells.shape[1], 3, -1)
+        # ∫ ∂N_a/∂x_j ∂N_b/∂x_l for each pair of functions, then times C_ijkl.
+        integrals = products[np.arange(len(cells))[:, None], :, low, :, high].reshape(*low.shape, 9)
+        return integrals @ material.tensors(cells).transpose(0, 2, 4, 1, 3).reshape(-1, 9, 9)
 
-    keys = np.take_along_axis(mesh.cells, low, axis=1) * node_count + np.take_along_axis(mesh.cells, high, axis=1)
+    return upper_triangle(basis, 3, blocks)
+
+
+def upper_triangle(basis: Basis, width: int, blocks: Callable[[Indices, Indices, Indices], Floats]) -> sparse.csr_array:
+    """Of a symmetric matrix with `width` unknowns for each function.
+
+    `blocks` takes cells and two arrays, (cells, pairs), of columns of `basis.cells`: for each pair, the lower-numbered
+    function and the higher. It gives their blocks, (cells, pairs, width²).
+    """
+    first, second = np.triu_indices(basis.cells.shape[1])
+    in_order = basis.cells[:, first] < basis.cells[:, second]
+    keys = np.minimum(basis.cells[:, first], basis.cells[:, second]) * basis.size
+    keys += np.maximum(basis.cells[:, first], basis.cells[:, second])
     pairs, pair_of = np.unique(keys.ravel(), return_inverse=True)
-    gather = sparse.csc_array((np.ones(keys.size), pair_of, np.arange(keys.size + 1)))
-    blocks = (gather @ integrals.reshape(-1, 9)) @ material.tensor.transpose(1, 3, 0, 2).reshape(9, 9)
-    blocks = blocks.reshape(-1, 3, 3)
+    del keys
 
-    rows, columns = np.divmod(pairs, node_count)
-    blocks[rows == columns] *= np.triu(np.ones((3, 3)))
-    starts = np.searchsorted(rows, np.arange(node_count + 1))
-    upper = sparse.bsr_array((blocks, columns.astype(np.int32), starts.astype(np.int32))).tocsr()
+    sums, pair_of = np.zeros(len(pairs) * width**2), pair_of.reshape(in_order.shape)
+    for cells in basis.mesh.batches():
+        low = np.where(in_order[cells], first, second)
+        entries = width**2 * pair_of[cells, :, None] + np.arange(width**2)
+        np.add.at(sums, entries.ravel(), blocks(cells, low, first + second - low).ravel())
+    del pair_of
+
+    (rows, columns), summed = np.divmod(pairs, basis.size), sums.reshape(-1, width, width)
+    summed[rows == columns] *= np.triu(np.ones((width, width)))
+    starts = np.searchsorted(rows, np.arange(basis.size + 1))
+    upper = sparse.bsr_array((summed, columns.astype(np.int32), starts.astype(np.int32))).tocsr()
     upper.eliminate_zeros()
     return upper
 

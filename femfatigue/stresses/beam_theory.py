@@ -63,6 +63,8 @@ class BeamTheoryStresses:
     """The load's length along the span; 0 for a point load."""
     peak_tolerance: float
     """By what fraction the largest stress over the states may miss the true peak."""
+    downward: float = 1
+    """The load, which is −1 if it lifts."""
 
     @property
     def cell_count(self) -> int:
@@ -94,17 +96,17 @@ class BeamTheoryStresses:
             centres = np.sort(np.concatenate([x + self._offsets, flush], axis=-1).clip(0, length))
         return Chunk(geometry.points, geometry.jacobian, self._stress(cells, geometry.points, centres))
 
-    def frames(self, positions: Floats, upward: bool) -> Iterator[Frame]:
+    def frames(self, positions: Floats) -> Iterator[Frame]:
         """The load at each position in turn, with the stresses averaged at the nodes."""
         cells, points = np.arange(self.cell_count), self.mesh.points[self.mesh.cells]
         for position in positions:
-            stress = (-1 if upward else 1) * self._stress(cells, points, np.array([position]))
-            nodal = np.column_stack([self.mesh.nodal_mean(stress[:, component]) for component in range(6)])
+            stress = self._stress(cells, points, np.array([position]))
+            nodal = np.column_stack([self.mesh.nodal_mean(stress[:, component, :, 0]) for component in range(6)])
             yield Frame(float(position), nodal, None)
 
     def _stress(self, cells: Indices, points: Floats, centres: Floats) -> Floats:
         x, y, z = np.split(points, 3, axis=-1)
-        moment, shear = internal_forces(self.beam.length, self.footprint, x, centres)
+        moment, shear = (self.downward * part for part in internal_forces(self.beam.length, self.footprint, x, centres))
         bending, web, flange = section_stresses(self.beam, self.theory, y, z, self._in_web[cells, None, None])
         stress = np.zeros((len(cells), 6, *moment.shape[1:]))
         stress[:, 0], stress[:, 3], stress[:, 5] = bending * moment, web * shear, flange * shear

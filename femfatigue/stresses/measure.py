@@ -6,59 +6,42 @@ from dataclasses import dataclass
 import numpy as np
 
 from femfatigue.arrays import Floats, Indices
-from femfatigue.mesh.solid import Faces, Mesh
+from femfatigue.mesh.pieces import Pieces
 from femfatigue.stresses.source import Chunk, StressSource
 
 
 @dataclass(frozen=True, eq=False)
 class FlawMeasure:
-    """Its pieces are cells or faces. A face is given as a cube that is flat, so the same rules integrate both."""
-
-    mesh: Mesh
-    part: Indices | Faces
-    density: Callable[[Floats], Floats]
-    """From points, (…, 3)."""
-
-    @property
-    def cells(self) -> Indices:
-        """The cell that each piece is, or lies on."""
-        return self.part.cells if isinstance(self.part, Faces) else self.part
-
-    def in_cells(self, pieces: Indices, local: Floats) -> tuple[Indices, Floats]:
-        """The same points as the mesh knows them."""
-        if not isinstance(self.part, Faces):
-            return self.part[pieces], local
-        faces = Faces(self.part.numbers[pieces])
-        return faces.cells, np.where(np.eye(3, dtype=bool)[faces.axes, None], faces.sides[:, None, None], local)
-
-    def weigh(self, pieces: Indices, local: Floats, points: Floats, jacobian: Floats) -> Floats:
-        """The measure for each unit of local volume, from the cells' own."""
-        if isinstance(self.part, Faces):
-            # A face's area element is the volume element times the gradient of the coordinate that is fixed on it.
-            gradients = self.mesh.geometry(*self.in_cells(pieces, local)).gradients
-            fixed = self.mesh.element.nodes.T[Faces(self.part.numbers[pieces]).axes]
-            jacobian = jacobian * np.linalg.norm(np.einsum("cpin,cn->cpi", gradients, fixed), axis=-1)
-        return jacobian * self.density(points)
+    pieces: Pieces
+    density: Callable[[Indices, Floats, Floats], Floats]
+    """From cells, local points and the same points in space."""
 
     def at(self, pieces: Indices, local: Floats) -> tuple[Floats, Floats]:
-        """The points in space, and the measure there."""
-        geometry = self.mesh.geometry(*self.in_cells(pieces, local))
-        return geometry.points, self.weigh(pieces, local, geometry.points, geometry.jacobian)
+        """The points in space, and the measure there for each unit of the pieces' cubes."""
+        cells, mapped = self.pieces.in_cells(pieces, local)
+        points = self.pieces.mesh.positions(cells, mapped)
+        return points, np.linalg.norm(self.pieces.weights(pieces, local), axis=-1) * self.density(cells, mapped, points)
 
 
 @dataclass(frozen=True, eq=False)
 class MeasuredStresses:
+    """Its cells are the measure's pieces."""
+
     source: StressSource
     measure: FlawMeasure
 
     @property
     def cell_count(self) -> int:
-        return len(self.measure.cells)
+        return len(self.measure.pieces)
 
     @property
     def state_count(self) -> int:
         return self.source.state_count
 
     def chunk(self, cells: Indices, local: Floats) -> Chunk:
-        chunk = self.source.chunk(*self.measure.in_cells(cells, local))
-        return Chunk(chunk.points, self.measure.weigh(cells, local, chunk.points, chunk.measure), chunk.stress)
+        pieces = self.measure.pieces
+        place = pieces.in_cells(cells, local)
+        chunk = self.source.chunk(*place)
+        if pieces.on_surface or cells.max() >= pieces.whole:
+            return Chunk(*self.measure.at(cells, local), chunk.stress)
+        return Chunk(chunk.points, chunk.measure * self.measure.density(*place, chunk.points), chunk.stress)

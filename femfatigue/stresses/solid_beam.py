@@ -7,9 +7,9 @@ import numpy as np
 from femfatigue.arrays import Floats, Indices
 from femfatigue.mesh.solid import Mesh
 from femfatigue.progress import Progress, silent
-from femfatigue.stresses.assembly import Elastic
+from femfatigue.stresses.beam_load import footprint_loads
 from femfatigue.stresses.finite_element import FiniteElementStresses
-from femfatigue.stresses.moving_load import footprint_loads
+from femfatigue.stresses.material import Elastic
 from femfatigue.stresses.statics import solve_displacements
 
 
@@ -28,7 +28,7 @@ class SolidBeam:
 
 def simple_supports(mesh: Mesh) -> Indices:
     """The unknowns that are held: both end sections in y and z, and the node nearest the origin in x."""
-    ends = np.concatenate([mesh.face_nodes("left_end"), mesh.face_nodes("right_end")])
-    left = mesh.face_nodes("left_end")
+    left, right = (mesh.face_nodes(mesh.face_regions[name]) for name in ("left_end", "right_end"))
+    ends = np.concatenate([left, right])
     anchor = left[np.linalg.norm(mesh.points[left], axis=1).argmin()]
     return np.concatenate([3 * ends + 1, 3 * ends + 2, [3 * anchor]])

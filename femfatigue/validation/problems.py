@@ -1,23 +1,26 @@
 """The problems. Each gives its figures, computed and known, with where the known one comes from."""
 
 import math
+import tempfile
 import tomllib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib import resources
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from femfatigue.cycles.severity import sample_severity
 from femfatigue.job import execute, simulate
-from femfatigue.mesh.element import gauss_rule
+from femfatigue.mesh.element import KINDS, gauss_rule
 from femfatigue.mesh.ibeam import IBeam
 from femfatigue.mesh.sizing import EvenGrid
 from femfatigue.result.result import Result
-from femfatigue.stresses.assembly import Elastic
 from femfatigue.stresses.factorisation import choose_solver
+from femfatigue.stresses.material import Elastic
 from femfatigue.stresses.solid_beam import SolidBeam
+from femfatigue.validation.solids import LE10, PATCH, PLATE, TORSION, TUBE, integral_from
 from femfatigue.weakest_link.specimen import SNField
 
 _QUADRATURE = "separate quadrature"
@@ -124,6 +127,33 @@ def simulation() -> Iterator[Figure]:
     yield Figure("simulated specimens: life at 5%", life, 2e6 / (0.9 / 8 + 0.1 * 1.5**3), 0.02, "Miner's sum")
 
 
+def solids() -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory() as folder:
+        stress = _run(LE10.case(Path(folder), "hex20", 4)).summary["probes"]["D"]["stress"]
+        yield Figure("NAFEMS LE10: stress at D", stress[1], -5.38, 0.02, "NAFEMS")
+        problems = (
+            ("plate with a hole", PLATE, "hex20", 6, "Kirsch"),
+            ("thick tube", TUBE, "tet10", 3, "Lame"),
+            ("square bar in torsion", TORSION, "hex20", 6, "Saint-Venant"),
+        )
+        for name, solid, kind, fineness, source in problems:
+            assert solid.integral is not None
+            summary = _run(solid.case(Path(folder), kind, fineness)).summary
+            yield Figure(f"{name}: integral", integral_from(summary), solid.integral(4.5), 0.005, source)
+            if solid is PLATE:
+                yield Figure(f"{name}: peak stress", summary["probes"]["hole"]["stress"][0], 300, 0.01, source)
+
+
+def patch_tests() -> Iterator[Figure]:
+    """The stress furthest from 1 MPa, in a cube of distorted elements under that pull."""
+    with tempfile.TemporaryDirectory() as folder:
+        for kind in [*KINDS, "mixed"]:
+            severity = _run(PATCH.case(Path(folder), kind, 1)).severity
+            yield Figure(
+                f"patch test: {kind}", float(severity[np.abs(severity - 1).argmax()]), 1, 1e-8, "uniform stress"
+            )
+
+
 PROBLEMS: list[Callable[[], Iterator[Figure]]] = [
     beam_theory,
     laplace,
@@ -131,4 +161,6 @@ PROBLEMS: list[Callable[[], Iterator[Figure]]] = [
     scatter_and_flaws,
     loading,
     simulation,
+    solids,
+    patch_tests,
 ]

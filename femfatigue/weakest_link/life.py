@@ -12,7 +12,7 @@ from femfatigue.weakest_link.roots import first_reaching
 from femfatigue.weakest_link.scatter import log_hazard_at
 
 LOG_LONGEST = 690.0
-"""A life above e^690, about 1e300, counts as unbounded."""
+"""A life above e^690, about 1e300, counts as unbounded, and one below its inverse as 0."""
 
 
 def total_log_hazard(hazards: Sequence[Hazard], log_exposures: Floats) -> Floats:
@@ -32,7 +32,7 @@ class Life(ABC):
 
     def quantile(self, probability: Floats) -> Floats:
         log_cycles = self.log_cycles(log_hazard_at(probability))
-        return np.where(log_cycles < LOG_LONGEST, np.exp(log_cycles), np.inf)
+        return np.where(log_cycles < LOG_LONGEST, np.exp(log_cycles) * (log_cycles > 1 - LOG_LONGEST), np.inf)
 
     def log_cycles(self, log_hazard: Floats) -> Floats:
         """ln n at which the hazard reaches these levels."""

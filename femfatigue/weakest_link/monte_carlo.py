@@ -18,7 +18,7 @@ from femfatigue.weakest_link.scatter import log_hazard_at
 
 TARGET_ERROR = 0.001
 """On the lives at 5%, 50% and 95%."""
-_PILOT, _BATCH = 300, 4000
+_PILOT, _BATCH, _MOST_PILOTS = 300, 4000, 5
 _MOST_WORK = 1.2e7
 _LOG_HIGHEST = 3.2
 
@@ -58,11 +58,8 @@ def sample_life(hazards: Sequence[Hazard], loading: RandomLoading, lowest_probab
     if core[0] == LOG_LONGEST:
         return average
 
-    # The life under the mean exposure may be far off, so a small pilot looks well to each side of it.
-    rng, outwards = np.random.default_rng(loading.seed), np.cumsum(0.01 * 1.4 ** np.arange(28))
-    pilot = _Tally(hazards, loading, np.concatenate([core[0] - outwards, core, core[-1] + outwards]))
-    pilot.add(_PILOT, rng)
-    if (rough := pilot.life()) is None:
+    rng = np.random.default_rng(loading.seed)
+    if (rough := _pilot(hazards, loading, core, rng)) is None:
         return average
 
     tally = _Tally(hazards, loading, rough.log_cycles(levels))
@@ -74,6 +71,26 @@ def sample_life(hazards: Sequence[Hazard], loading: RandomLoading, lowest_probab
         error = life.standard_error(np.array([0.05, 0.5, 0.95])).max()
         if error <= TARGET_ERROR or tally.sequences * work >= _MOST_WORK:
             return life
+
+
+def _pilot(
+    hazards: Sequence[Hazard], loading: RandomLoading, core: Floats, rng: np.random.Generator
+) -> SampledLife | None:
+    """A rough life, from a few sequences.
+
+    `core` is ln n under the mean exposure. Loads too rare to meet can rule that mean, so the true life may be any
+    distance from it. The search starts everywhere, and closes in on the ages at which the failures come.
+    """
+    everywhere, outwards = np.linspace(-LOG_LONGEST, LOG_LONGEST, 24), np.cumsum(0.01 * 1.6 ** np.arange(16))
+    ages = np.concatenate([everywhere, core[0] - outwards, core, core[-1] + outwards])
+    for _ in range(_MOST_PILOTS):
+        pilot = _Tally(hazards, loading, ages)
+        pilot.add(_PILOT, rng)
+        ages, jumps = np.log(pilot.cycles), np.diff(pilot.failed)
+        if not len(wide := np.flatnonzero((jumps > 0.2) | ((jumps > 0.002) & (np.diff(ages) > 1)))):
+            break
+        ages = np.union1d(ages, np.linspace(ages[wide], ages[wide + 1], 7))
+    return pilot.life()
 
 
 class _Tally:
@@ -90,6 +107,10 @@ class _Tally:
             failed = -np.expm1(-np.exp(np.minimum(total_log_hazard(self._hazards, log_exposures), 10)))
             self._sums[:, node] += failed.sum(), np.square(failed).sum()
         self.sequences += count
+
+    @property
+    def failed(self) -> Floats:
+        return np.asarray(self._sums[0] / self.sequences)
 
     def life(self) -> SampledLife | None:
         """None if the failures all lie beyond the range of floats."""

@@ -107,7 +107,10 @@ class SNField:
     def _wear(self, severity: ArrayLike) -> Floats:
         """The health that one cycle takes."""
         severity = non_negative("severity", severity)
-        lives = np.asarray(self.scale(severity[severity > 0]), float)
+        try:
+            lives = np.asarray(self.scale(severity[severity > 0]), float)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"scale: it failed ({error}). Make it take an array, as numpy.where does.") from error
         if not np.all(lives > 0):
             raise InputError("scale: it gave a life that is not positive. Make it positive at every severity used.")
         wear = np.zeros(severity.shape)

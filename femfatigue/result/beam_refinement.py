@@ -8,22 +8,21 @@ coarsest mesh. They are added without their signs, so that they cannot hide each
 import math
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from femfatigue.arrays import Floats
 from femfatigue.case.schema import Case
 from femfatigue.mesh.ibeam import IBeam
+from femfatigue.mesh.selection import Selector
 from femfatigue.mesh.sizing import GradedGrid, Grid
 from femfatigue.progress import Progress
+from femfatigue.result.gauge import Gauge
 from femfatigue.result.integral import Integral, integrate
-from femfatigue.result.loading import constant_log_life
-from femfatigue.result.plan import first_plan, require_room, within_reach
+from femfatigue.result.plan import beam_plan, require_room, within_reach
 from femfatigue.result.populations import Population, populations_of
-from femfatigue.stresses.assembly import Elastic
 from femfatigue.stresses.factorisation import choose_solver
 from femfatigue.stresses.finite_element import FiniteElementStresses
+from femfatigue.stresses.material import Elastic
+from femfatigue.stresses.passage import Passage
 from femfatigue.stresses.solid_beam import SolidBeam
-from femfatigue.weakest_link.scatter import log_hazard_at
 
 QUADRATURE_TOLERANCE = 0.002
 TOLERANCE = 0.007
@@ -33,9 +32,9 @@ _FINEST_SECTION = 4
 
 
 @dataclass(frozen=True, eq=False)
-class SolidSolution:
+class SolvedBeam:
     grid: Grid
-    positions: Floats
+    passage: Passage
     source: FiniteElementStresses
     integrals: list[Integral]
     exponent: float
@@ -56,13 +55,18 @@ class SolidSolution:
         return max(part.cubature.error for part in self.integrals)
 
 
-def converge(case: Case, progress: Progress) -> SolidSolution:
-    assert case.material is not None
-    material = Elastic(case.material.youngs_modulus, case.material.poisson_ratio)
-    beam = SolidBeam(material, case.load.footprint, case.load.direction, choose_solver())
-    grid, passage = first_plan(case)
+def solid_beam_of(case: Case) -> SolidBeam:
+    material, load = case.material[0], case.vehicle
+    x, y, z = (case.share(load) * part for part in load.direction)
+    return SolidBeam(
+        Elastic(material.youngs_modulus, material.poisson_ratio), load.footprint, (x, y, z), choose_solver()
+    )
+
+
+def refine_beam(case: Case, progress: Progress) -> SolvedBeam:
+    beam, (grid, passage) = solid_beam_of(case), beam_plan(case)
     require_room(case, grid, passage, beam.solver)
-    study = _Study(beam, populations_of(case), abs(case.load.force) or 1, progress)
+    study = _Study(beam, populations_of(case), progress)
     mesh_is_free = not (case.structure.divisions or case.structure.element_size)
 
     alternate = passage.positions()[passage.alternate()]
@@ -79,21 +83,21 @@ def converge(case: Case, progress: Progress) -> SolidSolution:
     mesh_changed = step_changed = True
     while True:
         source, integrals = study.solve(grid, passage.positions())
-        fewer = replace(source, states=passage.alternate())
+        fewer = source.only(passage.alternate())
         with_all, with_alternate = study.gauge(integrals), study.gauge([part.resampled(fewer) for part in integrals])
         step_error = _remaining(with_all - with_alternate, passage.length / passage.steps, grid.beam)
         if mesh_changed:
             change = (with_alternate if step_changed else with_all) - coarse
             mesh_error = _remaining(change, grid.longest_cell, grid.beam)
 
-        free_errors = mesh_error * mesh_is_free, step_error * (case.load.step is None)
+        free_errors = mesh_error * mesh_is_free, step_error * (case.vehicle.step is None)
         mesh_changed, step_changed = (sum(free_errors) > tolerance < 2 * error for error in free_errors)
         next_grid = grid.finer() if mesh_changed and isinstance(grid, GradedGrid) else grid
         next_passage = passage.finer() if step_changed else passage
         unfinished = mesh_changed or step_changed
         if not (unfinished and within_reach(next_grid, next_passage, beam.solver, source)):
             errors = mesh_error + section_error, step_error, unfinished, corner_change
-            return SolidSolution(grid, passage.positions(), source, integrals, study.exponent, *errors)
+            return SolvedBeam(grid, passage, source, integrals, study.exponent, *errors)
         grid, passage, coarse = next_grid, next_passage, with_all
         del source, fewer
 
@@ -101,8 +105,8 @@ def converge(case: Case, progress: Progress) -> SolidSolution:
 class _Study:
     """Solves on any grid, and tells solutions apart by their hazard at the life at 5% under a constant load."""
 
-    def __init__(self, beam: SolidBeam, populations: list[Population], force: float, progress: Progress) -> None:
-        self._beam, self._populations, self._log_force, self._progress = beam, populations, math.log(force), progress
+    def __init__(self, beam: SolidBeam, populations: list[Population], progress: Progress) -> None:
+        self._beam, self._populations, self._progress = beam, populations, progress
         self._modulus = self.exponent = 0.0
 
     def solve(self, grid: Grid, positions: Floats) -> tuple[FiniteElementStresses, list[Integral]]:
@@ -110,17 +114,15 @@ class _Study:
             self._progress(f"{grid.cell_count:,} elements, {len(positions):,} positions: {activity.lower()}", fraction)
 
         source = self._beam.solve(grid.mesh(), positions, progress)
-        return source, integrate(source, source.mesh, self._populations, QUADRATURE_TOLERANCE, progress)
+        return source, integrate(source, Selector(source.mesh), self._populations, QUADRATURE_TOLERANCE, progress)
 
     def gauge(self, integrals: list[Integral]) -> float:
         """ln H, less a constant. It is taken from the life, with the first solution's slope of ln H against ln n."""
-        level = log_hazard_at(0.05)
-        log_life, later = constant_log_life(integrals, self._log_force, level + np.array([0, 0.01]))
+        gauge = Gauge(integrals)
         if not self._modulus:
-            self._modulus = 0.01 / max(later - log_life, 1e-5)
-            heavier = float(constant_log_life(integrals, self._log_force + 0.001, level))
-            self.exponent = self._modulus * (log_life - heavier) / 0.001
-        return float(-self._modulus * log_life)
+            self._modulus = gauge.modulus
+            self.exponent = sum(gauge.at_points(part).sum() * gauge.exponent(part) for part in integrals)
+        return -self._modulus * gauge.log_life(integrals)
 
     def log_hazard(self, grid: Grid, positions: Floats) -> float:
         return self.gauge(self.solve(grid, positions)[1])

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from femfatigue.arrays import Floats
-from femfatigue.mesh.element import gauss_rule
+from femfatigue.mesh.element import ELEMENTS, gauss_rule
 from femfatigue.mesh.solid import Mesh
 
 _IN_PLANE = [0, 2]
@@ -16,7 +16,8 @@ def footprint_loads(mesh: Mesh, footprint: tuple[float, float], direction: Float
     Each top face is a rectangle. It is clipped to the footprint and the part that is left gets its own Gauss rule, so
     the forces are exact wherever the footprint's edge falls. What overhangs the beam is not applied.
     """
-    on_top = mesh.element.nodes[:, 1] == 1
+    element = ELEMENTS[mesh.kinds[0]]
+    on_top = element.nodes[:, 1] == 1
     nodes = mesh.cells[mesh.face_regions["top"].cells][:, on_top]
     corners = mesh.points[nodes][..., _IN_PLANE]
     origin, size = corners.min(axis=1), np.ptp(corners, axis=1)
@@ -30,7 +31,7 @@ def footprint_loads(mesh: Mesh, footprint: tuple[float, float], direction: Float
         extent = (high - low)[hit]
         local = np.insert(low[hit, None] + extent[:, None] * square, 1, 1.0, axis=2)
         share = (extent * size[hit] / footprint).prod(axis=1)
-        nodal = share[:, None] * (weights @ mesh.element.values(local)[..., on_top])
+        nodal = share[:, None] * (weights @ element.functions.values(local)[..., on_top])
         rows.append((3 * nodes[hit, :, None] + np.arange(3)).ravel())
         forces.append(np.multiply.outer(nodal, direction).ravel())
 

@@ -1,0 +1,86 @@
+"""A case's `[loads.NAME]`: fixed in place, moving, or imported."""
+
+import math
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import PlainValidator, TypeAdapter, model_validator
+
+from femfatigue.case import values
+from femfatigue.case.base import Conflict, Table
+from femfatigue.case.places import Place
+from femfatigue.case.values import listing
+
+MOST_PATH_POINTS = 500
+UNITS = {"force": "MN", "pressure": "MPa", "moment": "MN*m"}
+# For each kind of load, the keys that it needs and those that it may have.
+_KEYS = {
+    "a moving load": (("force", "direction", "path"), ("footprint", "step", "track")),
+    "imported stresses": (("field", "field_unit"), ("result_step", "steady")),
+    "a force": (("force", "direction", "on"), ("steady",)),
+    "a pressure": (("pressure", "on"), ("steady",)),
+    "a moment": (("moment", "direction", "on"), ("steady",)),
+}
+_POINTS: TypeAdapter[tuple[values.Point, ...]] = TypeAdapter(
+    Annotated[tuple[values.Point, ...], listing(None, '"span" on the I-beam, or [[x, y, z], [x, y, z], ...]')]
+)
+
+
+def _path(value: Any) -> Literal["span"] | tuple[values.Point, ...]:
+    if isinstance(value, str) and value == "span":
+        return "span"
+    points = _POINTS.validate_python(value)
+    if not 2 <= len(points) <= MOST_PATH_POINTS or any(math.dist(*pair) == 0 for pair in pairwise(points)):
+        raise ValueError(f"give from 2 to {MOST_PATH_POINTS} points, each apart from the one before.")
+    return points
+
+
+class Load(Table):
+    on: Place | None = None
+    force: values.Force | None = None
+    pressure: values.Pressure | None = None
+    moment: values.Moment | None = None
+    direction: values.Direction = (0.0, 0.0, 0.0)
+    path: Annotated[Literal["span"] | tuple[values.Point, ...], PlainValidator(_path)] | None = None
+    footprint: Annotated[
+        tuple[values.Extent, values.Extent], listing(2, '[along, across], such as ["1 m", "12 mm"]')
+    ] = (0.0, 0.0)
+    step: values.Length | None = None
+    track: values.Length | None = None
+    field: str | None = None
+    field_unit: values.StressUnit | None = None
+    result_step: values.Count | None = None
+    steady: values.Flag = False
+
+    @property
+    def quantity(self) -> str | None:
+        """The key that gives its size. Imported stresses have none."""
+        return next((key for key in UNITS if getattr(self, key) is not None), None)
+
+    @property
+    def value(self) -> float:
+        return float(getattr(self, self.quantity)) if self.quantity else 1.0
+
+    @property
+    def is_vertical(self) -> bool:
+        return abs(self.direction[0]) + abs(self.direction[2]) < 1e-9
+
+    @model_validator(mode="after")
+    def _keys_suit_its_kind(self) -> Self:
+        given = [key for key, field in Load.model_fields.items() if getattr(self, key) != field.default]
+        if self.path or (self.on is None and {"footprint", "step", "track"} & set(given)):
+            kind = "a moving load"
+        elif self.field is not None or self.field_unit:
+            kind = "imported stresses"
+        elif self.quantity:
+            kind = f"a {self.quantity}"
+        else:
+            raise Conflict("force", "missing. Give the load's force, pressure or moment, or a field to import.")
+        needed, optional = _KEYS[kind]
+        for key in given:
+            if key not in needed + optional:
+                raise Conflict(key, f"this is not for {kind}, which takes {', '.join(needed + optional)}. Remove it.")
+        for key in needed:
+            if key not in given:
+                raise Conflict(key, f"missing. Add it: {kind} must have {', '.join(needed)}.")
+        return self

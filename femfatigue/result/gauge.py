@@ -1,0 +1,54 @@
+"""Compare stress fields by their hazard at one age: the life at 5% under a constant load, by the first field."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from femfatigue.arrays import Floats, Indices
+from femfatigue.result.integral import Integral
+from femfatigue.result.loading import constant_log_life
+from femfatigue.weakest_link.scatter import log_hazard_at
+
+
+class Gauge:
+    def __init__(self, integrals: Sequence[Integral]) -> None:
+        self._integrals = integrals
+        self._log_load = math.log(integrals[0].population.case.cycle_range or 1)
+        self._log_life = self.log_life(integrals)
+
+    def log_life(self, integrals: Sequence[Integral]) -> float:
+        return float(constant_log_life(integrals, self._log_load, log_hazard_at(0.05)))
+
+    @property
+    def modulus(self) -> float:
+        """The slope of ln H against ln n."""
+        later = constant_log_life(self._integrals, self._log_load, log_hazard_at(0.05) + 0.01)
+        return 0.01 / max(float(later) - self._log_life, 1e-5)
+
+    def at_points(self, part: Integral, factor: float = 1) -> Floats:
+        """Each point's hazard, over the first field's whole."""
+        flaws = part.population
+        log_damage = flaws.curve.log_damage(factor * part.cubature.severity) + flaws.table.slope * self._log_load
+        logs = flaws.scatter.log_hazard(log_damage + self._log_life) - log_hazard_at(0.05)
+        return np.asarray(np.exp(np.minimum(logs, 200)) * part.specimens)
+
+    def in_cells(self, integrals: Sequence[Integral]) -> Floats:
+        count = len(integrals[0].measure.pieces.mesh.cells)
+        sums = [np.bincount(part.cells, self.at_points(part).sum(axis=1), count) for part in integrals]
+        return np.asarray(np.sum(sums, axis=0))
+
+    def exponent(self, part: Integral) -> float:
+        """k: the power to which stress enters this population's hazard."""
+        lower, higher = (max(self.at_points(part, factor).sum(), 1e-300) for factor in (1, 1.001))
+        return math.log(higher / lower) / math.log(1.001)
+
+    def sample(self, count: int) -> list[tuple[Indices, Floats]]:
+        """Cells and local points, spread over each population as its hazard is."""
+        found = []
+        for part in self._integrals:
+            totals = np.cumsum(self.at_points(part))
+            patches, points = np.divmod(np.searchsorted(totals, totals[-1] * (np.arange(count) + 0.5) / count), 27)
+            local = part.cubature.local[patches, points, None]
+            found.append(part.measure.pieces.in_cells(part.cubature.cells[patches], local))
+        return found

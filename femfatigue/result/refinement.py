@@ -1,0 +1,161 @@
+"""Choose the mesh for any solid: the user's own, a CAD part's refined where the hazard is, or the I-beam's."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from femfatigue.arrays import Floats
+from femfatigue.case.schema import Case
+from femfatigue.errors import InputError
+from femfatigue.machine import available_memory
+from femfatigue.mesh.selection import Selector
+from femfatigue.mesh.sizing import GradedGrid
+from femfatigue.mesh.solid import Mesh
+from femfatigue.mesh.subdivision import subdivide
+from femfatigue.progress import Progress
+from femfatigue.result.caution import Caution
+from femfatigue.result.mesh_file import mesh_cad, open_mesh
+from femfatigue.result.plan import first_grid, first_passage, gigabytes, require_room
+from femfatigue.result.populations import populations_of
+from femfatigue.result.probes import locate_probes
+from femfatigue.result.singular import singular_in_solution
+from femfatigue.result.solid import Solved, error_from, solve_solid
+from femfatigue.stresses.factorisation import choose_solver
+from femfatigue.stresses.memory import MOST_UNKNOWNS, mesh_bytes
+from femfatigue.stresses.problem import Problem
+
+TOLERANCE, MOST_ELEMENTS = 0.01, 50_000
+_MOST_ROUNDS, _PROBE_ROUNDS = 8, 4
+_MARKED, _SHRINK = 0.8, 0.55
+
+
+@dataclass(frozen=True, eq=False)
+class Refined:
+    solved: Solved
+    warnings: list[Caution]
+    stopped_short: bool = False
+
+
+def refine(case: Case, progress: Progress) -> Refined:
+    if case.structure.cad:
+        return _cad(case, progress)
+    if case.structure.shape:
+        return _beam(case, progress)
+    progress("Reading the mesh", None)
+    file = open_mesh(case)
+    mesh, size = file.mesh, case.structure.element_size
+    splits = max(0, math.ceil(math.log2(mesh.cell_sizes.max() / size) - 1e-6)) if size else 0
+    _require_room(case, mesh, splits)
+    for _ in range(splits):
+        mesh = subdivide(mesh)
+    return Refined(_solve(case, mesh, progress), file.warnings)
+
+
+def _beam(case: Case, progress: Progress) -> Refined:
+    grid = first_grid(case)
+    require_room(case, grid, first_passage(case), choose_solver())
+    solved = _solve(case, grid.mesh(), progress)
+    while isinstance(grid, GradedGrid) and not case.structure.element_size and _regular_error(solved) > TOLERANCE:
+        grid, before = grid.finer(), solved.mesh_error
+        if grid.cell_count > MOST_ELEMENTS / 4:
+            return Refined(solved, [], stopped_short=True)
+        # Only the span is refined, so once that stops paying, what is left lies in the section.
+        if (solved := _solve(case, grid.mesh(), progress)).mesh_error > 0.8 * before:
+            break
+    return Refined(solved, [])
+
+
+def _cad(case: Case, progress: Progress) -> Refined:
+    structure, sizes = case.structure, np.empty((0, 4))
+    assert structure.cad is not None
+    most, tolerance = structure.max_elements or MOST_ELEMENTS, structure.tolerance or TOLERANCE
+    progress("Meshing the part", None)
+    mesh = mesh_cad(structure.cad, structure.element_size, None)
+    if structure.max_elements and len(mesh.cells) > most:
+        raise InputError(f"structure.max_elements: the first mesh already has {len(mesh.cells):,}. Allow more.")
+    for turn in range(_MOST_ROUNDS):
+        solved = _solve(case, mesh, progress)
+        unfinished = _regular_error(solved) + solved.quadrature_error > tolerance
+        # A probe may lie at a singularity or where there is no stress, and then would never settle.
+        unsettled = [
+            name for name, change in solved.probe_changes.items() if change > tolerance and turn < _PROBE_ROUNDS
+        ]
+        if not (unfinished or unsettled):
+            break
+        progress("Refining where the hazard is", None)
+        for marked in _MARKED, _MARKED / 2:
+            finer = np.concatenate([sizes, _smaller_sizes(solved, marked * unfinished, unsettled)])
+            if len((mesh := mesh_cad(structure.cad, structure.element_size, finer)).cells) <= most:
+                break
+        if len(mesh.cells) > most or _bytes(case, mesh, 0) > available_memory():
+            break
+        sizes = finer
+    return Refined(solved, [], stopped_short=unfinished)
+
+
+def _regular(solved: Solved) -> Floats:
+    """1 for each cell, but 0 at a singularity and one cell beyond, where refining would never end."""
+    mesh, cells = solved.problem.mesh, np.zeros(len(solved.before), bool)
+    for finding in singular_in_solution(solved):
+        cells |= mesh.touching(mesh.cells[finding.cells])
+    return 1.0 * ~cells
+
+
+def _regular_error(solved: Solved) -> float:
+    regular = _regular(solved)
+    return error_from(solved.before, solved.before + regular * (solved.after - solved.before)) + float(
+        regular @ solved.shape_errors
+    )
+
+
+def _smaller_sizes(solved: Solved, marked: float, probes: list[str]) -> Floats:
+    """(points, 4): places and sizes, in the fewest cells that hold this part of the error, and at probes."""
+    mesh, errors = solved.problem.mesh, _regular(solved) * (np.abs(solved.after - solved.before) + solved.shape_errors)
+    order = np.argsort(-errors)
+    cells = order[: np.searchsorted(np.cumsum(errors[order]), marked * errors.sum()) + bool(marked)]
+    for name, at in locate_probes(solved.problem.case, mesh).items():
+        if name in probes:
+            cells = np.union1d(cells, np.flatnonzero(mesh.touching(mesh.cells[at.which])))
+    sizes = np.full(mesh.size, np.inf)
+    np.minimum.at(sizes, mesh.cells[cells], _SHRINK * np.cbrt(6 * np.sqrt(2) * mesh.cell_volumes[cells, None]))
+    return np.asarray(np.column_stack([mesh.points, sizes])[np.isfinite(sizes)])
+
+
+def _solve(case: Case, mesh: Mesh, progress: Progress) -> Solved:
+    _require_room(case, mesh, 0)
+    problem = Problem(case, Selector(mesh))
+    # A slip in these should not wait for the solution.
+    locate_probes(case, mesh)
+    for flaws in populations_of(case):
+        flaws.measure(problem.selector)
+
+    def report(activity: str, fraction: float | None) -> None:
+        progress(f"{len(mesh.cells):,} elements: {activity.lower()}", fraction)
+
+    return solve_solid(problem, first_passage(case), choose_solver(), report)
+
+
+def _bytes(case: Case, mesh: Mesh, splits: int) -> float:
+    passage = first_passage(case)
+    return mesh_bytes(mesh, splits, passage.count if passage else 1, choose_solver())
+
+
+def _require_room(case: Case, mesh: Mesh, splits: int) -> None:
+    needed, available = _bytes(case, mesh, splits), available_memory()
+    if needed <= available and mesh.points.size * 8**splits <= MOST_UNKNOWNS / 4:
+        return
+    if mesh_bytes(mesh, splits, 1, choose_solver()) < needed / 2:
+        key, remedy = (
+            f"{case.vehicle_key}.step",
+            "Take a longer step, and check the units of the path and the footprint",
+        )
+    elif case.structure.element_size:
+        key, remedy = "structure.element_size", "Take a larger size, or leave it out"
+    else:
+        key, remedy = "structure", "Take a coarser mesh, or use symmetry with copies"
+    limit = f"{gigabytes(available)} is free" if needed > available else f"the limit is {MOST_UNKNOWNS // 4:,} unknowns"
+    count = len(mesh.cells) * 8.0**splits
+    raise InputError(
+        f"{key}: {count:,.7g} elements would need about {gigabytes(needed)} of memory, and {limit}. {remedy}."
+    )

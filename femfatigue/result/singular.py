@@ -1,0 +1,83 @@
+"""Find where the hazard has no limit as the mesh is refined, and whether that is a real part of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from femfatigue.arrays import Flags, Floats
+from femfatigue.mesh.selection import Selector
+from femfatigue.mesh.soundness import place
+from femfatigue.result.caution import Caution, percent
+from femfatigue.result.gauge import Gauge
+from femfatigue.result.integral import Integral
+from femfatigue.result.solid import Solved
+from femfatigue.stresses.singularities import Singularity, singular_edges
+from femfatigue.stresses.supports import held_faces
+
+REAL_SHARE, REAL_CHANGE = 0.02, 0.01
+IMPORTED_SHARE = 0.1
+"""With imported stresses nothing can be refined, so the share alone decides."""
+_CARRYING = 1e-4
+_MOST_NAMED = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    cells: Flags
+    caution: Caution
+
+
+def singular_in_solution(solved: Solved) -> list[Finding]:
+    problem, mesh = solved.problem, solved.problem.mesh
+    if problem.case.averaging_length:
+        return []
+    ratio = float(np.max(problem.material.poisson_ratio))
+    candidates = singular_edges(problem.selector.edges, problem.held, ratio, _exponent(solved.integrals))
+
+    faces = mesh.faces[0]
+    faces = faces[problem.held[mesh.cells[faces.cells]].any(axis=(1, 2))]
+    on_faces = held_faces(mesh, problem.held, faces)
+    spread = np.column_stack([np.isin(np.arange(mesh.size), mesh.face_nodes(faces[own])) for own in on_faces.T])
+    candidates.append(
+        Singularity("a point or line support", np.flatnonzero(np.any((solved.reactions > _CARRYING) & ~spread, axis=1)))
+    )
+    for name, forces in problem.fixed_loads.items():
+        if forces.nodes is not None and not problem.case.loads[name].steady:
+            candidates.append(Singularity(f"the point or line load {name}", forces.nodes))
+
+    shares, changes = solved.after / (solved.after.sum() or 1), np.abs(solved.after - solved.before)
+    found = [(one, mesh.touching(one.nodes)) for one in candidates]
+    return [
+        _finding(problem.selector, one, cells, shares)
+        for one, cells in found
+        if shares[cells].sum() > REAL_SHARE and changes[cells].sum() > REAL_CHANGE
+    ][:_MOST_NAMED]
+
+
+def singular_in_import(selector: Selector, held: Flags, integrals: Sequence[Integral]) -> list[Finding]:
+    shares = Gauge(integrals).in_cells(integrals)
+    candidates = singular_edges(selector.edges, held, 0.3, _exponent(integrals))
+    found = [(one, selector.mesh.touching(one.nodes)) for one in candidates]
+    return [_finding(selector, one, cells, shares) for one, cells in found if shares[cells].sum() > IMPORTED_SHARE]
+
+
+def _exponent(integrals: Sequence[Integral]) -> float:
+    """A shape that flattens at high damage is judged by its slope where the hazard now is."""
+    gauge = Gauge(integrals)
+    real = [part for part in integrals if gauge.at_points(part).sum() > REAL_SHARE]
+    return max((gauge.exponent(part) * (1 + part.population.on_surface) for part in real), default=0)
+
+
+def _finding(selector: Selector, singularity: Singularity, cells: Flags, shares: Floats) -> Finding:
+    mesh = selector.mesh
+    around = np.bincount(mesh.cells[mesh.is_node], np.repeat(shares, mesh.is_node.sum(axis=1)))
+    volumes = np.bincount(mesh.cells[mesh.is_node], np.repeat(mesh.cell_volumes, mesh.is_node.sum(axis=1)))
+    worst = singularity.nodes[np.argmax((around / volumes)[singularity.nodes])]
+    message = (
+        f"The elements at {singularity.what}, near {place(mesh, mesh.points[worst])} in the mesh's unit, carry "
+        f"{percent(min(shares[cells].sum(), 0.99))} of the hazard. The stress is unbounded there, so a finer mesh "
+        "only shortens the life. Model the real radius or bearing; or under [fatigue], leave that place out with "
+        "exclude, or give the material's averaging_length."
+    )
+    return Finding(cells, Caution("singular", message))

@@ -1,0 +1,200 @@
+"""Solve any solid on one mesh, and measure the error of its hazard.
+
+The mesh's error shows in the change when the displacements gain one polynomial degree. Under a moving load that is
+tried for a few of the positions that matter most. The step's error shows when every other position is left out.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from femfatigue.arrays import Floats, Indices
+from femfatigue.case.schema import Case
+from femfatigue.cycles.severity import von_mises
+from femfatigue.machine import available_memory
+from femfatigue.mesh.enrichment import EnrichedBasis
+from femfatigue.progress import Progress
+from femfatigue.result.gauge import Gauge
+from femfatigue.result.integral import Integral, integrate
+from femfatigue.result.plan import MOST_AUTOMATIC_WORK
+from femfatigue.result.populations import populations_of
+from femfatigue.result.probes import locate_probes
+from femfatigue.stresses.assembly import upper_stiffness
+from femfatigue.stresses.averaging import averaged
+from femfatigue.stresses.correction import corrected
+from femfatigue.stresses.finite_element import FiniteElementStresses
+from femfatigue.stresses.interpolated import InterpolatedStresses
+from femfatigue.stresses.memory import factor_cost
+from femfatigue.stresses.passage import Passage
+from femfatigue.stresses.problem import Problem
+from femfatigue.stresses.statics import Stiffness, factorised, solve_displacements
+
+QUADRATURE_TOLERANCE, SMALL_MESH_TOLERANCE = 0.002, 1e-4
+STEP_TOLERANCE = 0.005
+MOST_DIRECT_OPERATIONS = 4e11
+"""Up to here the richer basis is factorised. Beyond, it is solved by iteration."""
+_SMALL_MESH = 2000
+_TRIED_POSITIONS = 12
+_SAFETY, _UNSIGNED = 1.5, 0.25
+
+Stresses = FiniteElementStresses | InterpolatedStresses
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    problem: Problem
+    passage: Passage | None
+    elastic: FiniteElementStresses
+    steady: FiniteElementStresses
+    source: Stresses
+    """`elastic`, or its average over the material length."""
+    integrals: list[Integral]
+    step_error: float
+    reactions: Floats
+    """(nodes, 3): the largest of each, over the sum of the loads' sizes."""
+    before: Floats
+    """(cells,): shares of the hazard, at the tried positions."""
+    after: Floats
+    """The same with one more degree, over the same total."""
+    shape_errors: Floats
+    """(cells,): what the mesh's way of following a curved surface may add."""
+    settled: bool
+    probe_changes: dict[str, float]
+    """By what part of itself each probe's stress changes with one more degree."""
+
+    @property
+    def mesh_error(self) -> float:
+        return error_from(self.before, self.after) + float(self.shape_errors.sum())
+
+    @property
+    def quadrature_error(self) -> float:
+        return max(part.cubature.error for part in self.integrals)
+
+    @property
+    def error(self) -> float:
+        return self.mesh_error + self.step_error + self.quadrature_error
+
+
+def error_from(before: Floats, after: Floats) -> float:
+    """The whole change, with a margin for what yet higher degrees would add, and a part of the cells' own changes.
+
+    Those are added without their signs, because the whole change may pass through zero by chance.
+    """
+    totals = max(before.sum(), 1e-300), max(after.sum(), 1e-300)
+    whole = math.expm1(min(abs(math.log(totals[1]) - math.log(totals[0])), 600))
+    return float(_SAFETY * whole + _UNSIGNED * np.abs(after - before).sum() / max(totals))
+
+
+def solve_solid(problem: Problem, passage: Passage | None, solver: str, progress: Progress) -> Solved:
+    case, mesh, material = problem.case, problem.mesh, problem.material
+    richer = EnrichedBasis(mesh)
+    fixed = np.flatnonzero(richer.held(problem.held))
+    size, operations = factor_cost(mesh, 3 * richer.size, solver)
+    direct = operations < MOST_DIRECT_OPERATIONS and size < available_memory() / 2
+    # Assembling takes more memory than the matrix keeps, so it comes before the factors are there.
+    progress("Assembling the stiffness", None)
+    upper = None if direct else upper_stiffness(richer, material)
+
+    with factorised(mesh, material, np.flatnonzero(problem.held), solver, progress) as stiffness:
+        while True:
+            elastic, source, integrals = unit_solution(problem, passage, stiffness, solver, progress)
+            gauge = Gauge(integrals)
+            step_error = _step_error(case, passage, source, integrals, gauge)
+            if passage is None or case.vehicle.step or step_error <= STEP_TOLERANCE:
+                break
+            if (
+                2 * len(mesh.cells) * passage.count > MOST_AUTOMATIC_WORK
+                or 3 * elastic.displacements.nbytes > available_memory()
+            ):
+                break
+            passage = passage.finer()
+        steady = FiniteElementStresses(mesh, material, stiffness.displacements(problem.steady_load()))
+
+        progress("Estimating the error", None)
+        tried = _weightiest_states(source, gauge)
+        loads = problem.varying_loads(richer, positions_of(passage)[tried])
+        reactions = stiffness.reactions(elastic.displacements[:, tried], loads[: mesh.points.size])
+        if upper is not None:
+            better, settled = corrected(upper, fixed, loads, elastic.displacements[:, tried], stiffness)
+    if direct:
+        better, settled = solve_displacements(richer, material, fixed, loads, solver), True
+    del upper, stiffness
+
+    enriched = FiniteElementStresses(richer, material, better)
+    improved = _averaged(case, enriched, solver)
+    before = (
+        integrals if len(tried) == source.state_count else [part.resampled(source.only(tried)) for part in integrals]
+    )
+    shares = [gauge.in_cells(parts) for parts in (before, [part.resampled(improved) for part in integrals])]
+    total = shares[0].sum() or 1
+    estimate = (
+        reactions,
+        shares[0] / total,
+        shares[1] / total,
+        _shape_errors(problem, gauge, integrals),
+        settled,
+        _probe_changes(case, elastic.only(tried), enriched),
+    )
+    return Solved(problem, passage, elastic, steady, source, integrals, step_error, *estimate)
+
+
+def unit_solution(
+    problem: Problem, passage: Passage | None, stiffness: Stiffness, solver: str, progress: Progress
+) -> tuple[FiniteElementStresses, Stresses, list[Integral]]:
+    mesh = problem.mesh
+    displacements = stiffness.displacements(problem.varying_loads(mesh, positions_of(passage)), progress)
+    elastic = FiniteElementStresses(mesh, problem.material, displacements)
+    source = _averaged(problem.case, elastic, solver)
+    tolerance = quadrature_tolerance(len(mesh.cells) * source.state_count)
+    return elastic, source, integrate(source, problem.selector, populations_of(problem.case), tolerance, progress)
+
+
+def quadrature_tolerance(work: int) -> float:
+    """Tighter where that costs little. `work` is cells times states."""
+    return float(np.clip(SMALL_MESH_TOLERANCE * work / _SMALL_MESH * 10, SMALL_MESH_TOLERANCE, QUADRATURE_TOLERANCE))
+
+
+def positions_of(passage: Passage | None) -> Floats:
+    return np.zeros(1) if passage is None else passage.positions()
+
+
+def _averaged(case: Case, elastic: FiniteElementStresses, solver: str) -> Stresses:
+    return averaged(elastic, elastic.basis, case.averaging_length, solver) if case.averaging_length else elastic
+
+
+def _step_error(
+    case: Case, passage: Passage | None, source: Stresses, integrals: list[Integral], gauge: Gauge
+) -> float:
+    if passage is None:
+        return 0
+    fewer = gauge.in_cells([part.resampled(source.only(passage.alternate())) for part in integrals]).sum()
+    change = max(gauge.in_cells(integrals).sum(), 1e-300) / max(fewer, 1e-300) - 1
+    return float(change * (1 if passage.length / passage.steps <= case.vehicle.footprint[0] / 4 else 2))
+
+
+def _shape_errors(problem: Problem, gauge: Gauge, integrals: list[Integral]) -> Floats:
+    """No degree shows these. A parabola through an arc of θ radians ripples the stress by about θ² / 25, which adds
+    half the square of k times that. Flat facets that meet at θ are off the arc by θ² / 12 of its radius.
+    """
+    shares = gauge.in_cells(integrals)
+    exponent = sum(gauge.at_points(part).sum() * gauge.exponent(part) for part in integrals)
+    ripple = exponent * problem.selector.edges.bends() ** 2
+    return np.asarray(shares * (ripple / 12 if problem.mesh.faceted else (ripple / 25) ** 2 / 2))
+
+
+def _probe_changes(case: Case, plain: FiniteElementStresses, enriched: FiniteElementStresses) -> dict[str, float]:
+    changes = {}
+    for name, at in locate_probes(case, plain.mesh).items():
+        before, after = (one.chunk(at.which, at.local).stress.mean(axis=0) for one in (plain, enriched))
+        changes[name] = float(np.linalg.norm(after - before) / (np.linalg.norm(after) or 1))
+    return changes
+
+
+def _weightiest_states(source: Stresses, gauge: Gauge) -> Indices:
+    """A few, spread over the passage as the hazard that each state causes is."""
+    if source.state_count <= _TRIED_POSITIONS:
+        return np.arange(source.state_count)
+    worst = [von_mises(source.chunk(*points).stress)[:, 0].argmax(axis=1) for points in gauge.sample(300)]
+    levels = (np.arange(_TRIED_POSITIONS) + 0.5) / _TRIED_POSITIONS
+    return np.unique(np.quantile(np.concatenate(worst), levels, method="nearest"))

@@ -1,0 +1,155 @@
+"""Reasons not to trust the stresses on a user's mesh or CAD part."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from femfatigue.case.schema import Case
+from femfatigue.mesh.shapes import TETRAHEDRON
+from femfatigue.mesh.solid import Mesh, row_labels
+from femfatigue.mesh.soundness import place
+from femfatigue.result.caution import UNCONVERGED, Caution, percent
+from femfatigue.result.gauge import Gauge
+from femfatigue.result.integral import Integral
+from femfatigue.result.refinement import TOLERANCE, Refined
+from femfatigue.result.singular import singular_in_solution
+from femfatigue.result.solid import Solved
+from femfatigue.result.study import Study
+from femfatigue.stresses.supports import rigid_parts
+
+_LARGE_MOTION = 0.1
+_SMALLEST, _LARGEST = 2e-4, 3e3
+
+
+def of_solid(refined: Refined) -> list[Caution]:
+    solved, mesh = refined.solved, refined.solved.problem.mesh
+    singular = [finding.caution for finding in singular_in_solution(solved)]
+    others = *_too_stiff(solved), *_unjoined(mesh), *_distorted(solved), *_odd_size(mesh), *_large_motion(solved)
+    return [*singular, *_unconverged(refined, bool(singular)), *others, *refined.warnings]
+
+
+def of_import(case: Case, integrals: Sequence[Integral], error: float) -> list[Caution]:
+    mesh, found = integrals[0].measure.pieces.mesh, []
+    if error > UNCONVERGED:
+        found.append(Caution("unconverged", f"Q may be off by {percent(error)}: the quadrature reached its limit."))
+    shares = Gauge(integrals).in_cells(integrals)
+    if case.averaging_length and (size := shares @ mesh.cell_sizes) > 3 * case.averaging_length * (
+        1 if mesh.is_linear else 2
+    ):
+        message = (
+            f"Where the hazard is, the elements are {size / case.averaging_length:.2g} times averaging_length, too "
+            "large to average over it."
+        )
+        found.append(Caution("unconverged", f"{message} Solve again on a finer mesh."))
+    if _has_linear_tetrahedra(mesh):
+        message = (
+            "These stresses are on linear tetrahedra, which are too stiff. If they were solved so, the life is too "
+            "long."
+        )
+        found.append(Caution("linear-elements", f"{message} Solve again with quadratic ones."))
+    return [*found, *_odd_size(mesh)]
+
+
+def of_study(study: Study, given: Sequence[Caution]) -> list[Caution]:
+    if len(study.levels) == 1:
+        return [
+            Caution(
+                "unconverged",
+                "No finer mesh fits the memory or the limit on work, so there is no study. Start it from a coarser "
+                "one.",
+            )
+        ]
+    if study.rate is None:
+        message = "Each refinement changes the life about as much as the one before, so the study shows no limit."
+        return [Caution("unconverged", f"{message} Look for a sharp corner or a support at the first hot spot.")]
+    if study.error > UNCONVERGED and all(caution.code != "unconverged" for caution in given):
+        return [
+            Caution("unconverged", f"Q is off by {percent(study.error)} from the study's limit. Take a finer mesh.")
+        ]
+    return []
+
+
+def _unconverged(refined: Refined, singular: bool) -> Iterator[Caution]:
+    solved, case = refined.solved, refined.solved.problem.case
+    reasons = []
+    if solved.error > (
+        min(case.structure.tolerance or TOLERANCE, UNCONVERGED) if refined.stopped_short else UNCONVERGED
+    ):
+        parts = ("mesh", solved.mesh_error), ("load's step", solved.step_error), ("quadrature", solved.quadrature_error)
+        reasons.append(
+            f"Q may be off by {percent(solved.error)}, mostly from the {max(parts, key=lambda part: part[1])[0]}."
+        )
+    if solved.passage and solved.passage.length / solved.passage.steps > case.vehicle.footprint[0] * (1 + 1e-9):
+        reasons.append("The load's steps are longer than its footprint, so the stress under it is missed.")
+    if not solved.settled:
+        reasons.append("The error's estimate did not settle, as happens with very thin elements, and may be too low.")
+    if singular:
+        remedy = "Deal with the singularity first."
+    elif refined.stopped_short and case.structure.cad:
+        remedy = "Refinement stopped at its limit: raise max_elements."
+    else:
+        remedy = (
+            f"Refine the mesh at the hot spots, or set a smaller element_size{' and step' * bool(solved.passage)}. "
+            "--converge shows the trend."
+        )
+    if reasons:
+        yield Caution("unconverged", " ".join([*reasons, remedy]))
+
+
+def _has_linear_tetrahedra(mesh: Mesh) -> bool:
+    return mesh.is_linear and any(element.shape is TETRAHEDRON for element in mesh.elements.values())
+
+
+def _too_stiff(solved: Solved) -> Iterator[Caution]:
+    mesh = solved.problem.mesh
+    if _has_linear_tetrahedra(mesh) or (mesh.is_linear and solved.mesh_error > TOLERANCE):
+        what = "tetrahedra are too stiff" if _has_linear_tetrahedra(mesh) else "elements are too stiff in bending"
+        yield Caution(
+            "linear-elements",
+            f"Linear {what}, and miss peaks of stress. Add order = 2 under [structure] to make them quadratic.",
+        )
+
+
+def _unjoined(mesh: Mesh) -> Iterator[Caution]:
+    nodes = mesh.face_nodes(mesh.surface)
+    labels = row_labels(np.rint(mesh.points[nodes] / (1e-8 * mesh.extent)).astype(np.intp))
+    twins, parts = nodes[np.bincount(labels)[labels] > 1], rigid_parts(mesh).max() + 1
+    if parts > 1:
+        found = f"The mesh is {parts:,} parts that share no face"
+    elif len(twins):
+        found = (
+            f"{len(twins):,} nodes lie on others, the first at {place(mesh, mesh.points[twins[0]])}, which leaves a "
+            "slit"
+        )
+    else:
+        return
+    yield Caution("unjoined", f"{found}. Contacts and ties are not used: where load should pass, merge the nodes.")
+
+
+def _distorted(solved: Solved) -> Iterator[Caution]:
+    mesh = solved.problem.mesh
+    if (shares := solved.before * mesh.distorted).sum() > TOLERANCE:
+        worst = place(mesh, mesh.points[np.unique(mesh.cells[shares.argmax()])].mean(axis=0))
+        message = (
+            f"Elements that are flat or folded at a node, as near {worst}, carry {percent(min(shares.sum(), 0.99))} "
+            "of the hazard."
+        )
+        yield Caution("distorted", f"{message} Mesh that place again.")
+
+
+def _odd_size(mesh: Mesh) -> Iterator[Caution]:
+    if not _SMALLEST < mesh.extent < _LARGEST:
+        yield Caution("units", f"The structure is {mesh.extent:.3g} m across. Check unit under [structure].")
+
+
+def _large_motion(solved: Solved) -> Iterator[Caution]:
+    displacements, problem = solved.elastic.displacements, solved.problem
+    largest = problem.case.magnitude * max(displacements.max(), -displacements.min())
+    if largest > _LARGE_MOTION * problem.mesh.extent:
+        message = (
+            f"The structure moves by {largest:.3g} m and is {problem.mesh.extent:.3g} m across, beyond linear "
+            "elasticity."
+        )
+        yield Caution(
+            "units", f"{message} Check the units of the mesh, the loads and youngs_modulus, and the supports."
+        )
