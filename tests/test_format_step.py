@@ -115,6 +115,8 @@ def test_a_faulty_file_is_refused_with_its_cause(rod, tmp_path):
         mesh_step(tmp_path / "sheet.step")
     with pytest.raises(InputError, match=r"refers to #\d+, which it lacks"):
         mesh_step(edited(rod, tmp_path, r"#\d+ = ADVANCED_FACE[^;]*;", ""))
+    with pytest.raises(InputError, match="are not numbers"):
+        mesh_step(edited(rod, tmp_path, r"(CARTESIAN_POINT\('',\()", r"\1nan"))
     with pytest.raises(InputError, match="do not close"):
         mesh_step(edited(rod, tmp_path, r"(CLOSED_SHELL\('',\()#\d+,", r"\1"))
 

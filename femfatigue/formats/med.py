@@ -45,12 +45,14 @@ def read(path: Path) -> Contents:
 def _read(path: Path) -> Contents:
     with open_hdf(path, SORT) as file:
         if not len(file.get("ENS_MAA", ())):
-            raise InputError("holds no MED mesh. Export it again as MED, with the mesh included.")
+            raise InputError("holds no MED mesh, or is damaged. Export it again as MED, with the mesh included.")
         name = _chosen_mesh(file)
         header = file["ENS_MAA"][name]
         mesh, families = _first_state(header), header.get("FAS") or file.get("FAS", {}).get(name, {})
         if "COO" not in mesh.get("NOE", ()):
-            raise InputError("holds a structured grid or no nodes. Export it as an unstructured mesh.")
+            raise InputError(
+                "holds a structured grid, or no nodes that can be read. Export it as an unstructured mesh."
+            )
         axes = int(header.attrs.get("ESP", header.attrs["DIM"]))
         collector = Collector(array_of(mesh["NOE/COO"]).reshape(axes, -1).T)
         for group, nodes in _members(mesh["NOE"], _groups(families.get("NOEUD", {})), len(collector.points)):

@@ -11,6 +11,7 @@ from femfatigue.errors import InputError
 
 _SOLID = re.compile(rb"\b(?:MANIFOLD_SOLID_BREP|BREP_WITH_VOIDS|FACETED_BREP)\s*\(")
 _GEOMETRY = re.compile(rb"(?:BREP|SHELL|FACE|BOUND|LOOP|EDGE|CURVE|POINT|KNOTS|PLACEMENT_3D|UNIT|CONTEXT)\s*\([^;]*")
+_GARBLED = re.compile(rb"#(\d+)\s*=\s*(?:CARTESIAN_POINT|DIRECTION)\s*\([\s$]*,\s*\((?![-+\d.,eE\s]*\))")
 _STRING_OR_COMMENT = re.compile(rb"'[^']*'|/\*.*?\*/", re.DOTALL)
 
 
@@ -71,9 +72,11 @@ def plain_step(content: bytes) -> bytes:
 
 
 def count_solids(content: bytes) -> int:
-    """Refuse geometry with records missing, which Open CASCADE would skip."""
+    """Refuse geometry with records missing or garbled, which Open CASCADE would pass over."""
     records = _STRING_OR_COMMENT.sub(b"", content[content.find(b"DATA;") :]).replace(b"\n", b"")
     needed = set(re.findall(rb"#0*([1-9]\d{0,17})", b";".join(_GEOMETRY.findall(records))))
     if missing := needed - set(re.findall(rb"#0*(\d+)\s*=", records)):
         raise InputError(f"is damaged: it refers to #{min(map(int, missing))}, which it lacks. Export it again.")
+    if garbled := _GARBLED.search(records):
+        raise InputError(f"is damaged: the coordinates of #{garbled[1].decode()} are not numbers. Export it again.")
     return len(_SOLID.findall(records))

@@ -42,7 +42,7 @@ def read(path: Path) -> Contents:
 def _read(path: Path) -> Contents:
     with open_hdf(path, _SORT) as file:
         if not len(file.get("VMAP/GEOMETRY", ())):
-            raise InputError("is not a VMAP file, or holds no geometry. Export it again.")
+            raise InputError("holds no VMAP geometry, or is damaged. Export it again.")
         geometries = dict(file["VMAP/GEOMETRY"].items())
         points = [array_of(geometry["POINTS/MYCOORDINATES"]) for geometry in geometries.values()]
         collector = Collector(np.concatenate(points))

@@ -15,7 +15,9 @@ from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 from femfatigue.arrays import Floats, Indices
 from femfatigue.errors import InputError
 
-_LEGACY = re.compile(rb"# vtk DataFile Version *([\d.]*)[^\n]*\n[^\n]*\n\s*(ascii|binary)?", re.IGNORECASE)
+_LEGACY = re.compile(
+    rb"# vtk DataFile Version *([\d.]*)[^\r\n]*(?:\r\n?|\n)[^\r\n]*[\r\n]\s*(ascii|binary)?", re.IGNORECASE
+)
 _XML = re.compile(rb"""<VTKFile[^>]*?\stype\s*=\s*["'](\w+)""")
 _PIECE = re.compile(rb"""<Piece[^>]*?\sNumberOfPoints\s*=\s*["']\s*(\d+)""")
 _LAST_WORD = re.compile(rb"</DataArray(?<=(?i:nan|inf)</DataArray)")
