@@ -20,6 +20,7 @@ lint: .venv/installed-dev
 benchmark: .venv/installed .venv/installed-peers
 	$(BIN)/python benchmarks/ibeam.py
 	$(BIN)/python benchmarks/random_loads.py
+	$(BIN)/python benchmarks/part.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "femfatigue needs Python 3.11 or later: try make PYTHON=python3.11")'

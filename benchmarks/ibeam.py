@@ -13,12 +13,12 @@ import os
 import platform
 import shlex
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
+
+from timing import timed
 
 HERE = Path(__file__).parent
 DIVISIONS, FOOTPRINT, STEP = [160, 8, 4], 1, 0.125
@@ -33,21 +33,13 @@ class Timing:
     integral: float
 
 
-def timed(command: list[str], summary: Path | None = None, solver: str = "") -> Timing:
-    start = time.perf_counter()
-    environment = os.environ | {"FEMFATIGUE_SOLVER": solver}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
-        assert process.stdout is not None
-        printed = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - start
-    if status:
-        sys.exit(f"This failed: {shlex.join(command)}")
+def timing(command: list[str], summary: Path | None = None, solver: str = "") -> Timing:
+    seconds, peak, printed = timed(command, FEMFATIGUE_SOLVER=solver)
     if summary:
         integral = json.loads(summary.read_text())["Q"] * INTEGRAL_OVER_Q
     else:
         integral = json.loads(printed.splitlines()[-1])["integral"]
-    return Timing(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), integral)
+    return Timing(seconds, peak, integral)
 
 
 def measure(peers: dict[str, list[str]], repeats: int) -> dict[str, Timing]:
@@ -60,10 +52,10 @@ def measure(peers: dict[str, list[str]], repeats: int) -> dict[str, Timing]:
         Path(folder, "case.toml").write_text(text, encoding="utf-8")
         ours = [sys.executable, "-m", "femfatigue", "run", f"{folder}/case.toml", "--out", folder, "--no-report"]
         for _ in range(repeats):
-            runs["femfatigue"].append(timed(ours, Path(folder, "summary.json")))
-            runs["femfatigue, SuperLU"].append(timed(ours, Path(folder, "summary.json"), "superlu"))
+            runs["femfatigue"].append(timing(ours, Path(folder, "summary.json")))
+            runs["femfatigue, SuperLU"].append(timing(ours, Path(folder, "summary.json"), "superlu"))
             for name, command in peers.items():
-                runs[name].append(timed([*command, *map(str, [*DIVISIONS, FOOTPRINT, STEP])]))
+                runs[name].append(timing([*command, *map(str, [*DIVISIONS, FOOTPRINT, STEP])]))
     return {
         name: Timing(statistics.median(t.seconds for t in own), max(t.peak_bytes for t in own), own[0].integral)
         for name, own in runs.items()

@@ -54,7 +54,11 @@ def inspection_text(facts: dict[str, Any]) -> str:
 
 
 def region_text(region: dict[str, Any]) -> str:
-    counts = [f"{region[sort]:,} {sort}" for sort in ("elements", "faces", "nodes") if sort in region]
+    counts = [
+        f"{region[sort]:,} {sort[: -1 if region[sort] == 1 else None]}"
+        for sort in ("elements", "faces", "nodes")
+        if sort in region
+    ]
     return ", ".join(counts + ([f"area {region['area']:.5g}"] if "area" in region else []))
 
 

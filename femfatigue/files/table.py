@@ -5,6 +5,7 @@ from typing import Any
 
 from femfatigue.files.layout import columns, length_unit, printable, wrapped
 from femfatigue.result.assessment import Assessment
+from femfatigue.result.caution import percent
 
 _TITLES = {
     "constant": "Life under cycles of {}",
@@ -106,11 +107,11 @@ def _loads_and_probes(assessment: Assessment, summary: dict[str, Any]) -> str:
         )
     for name, probe in summary.get("probes", {}).items():
         probes.append((printable(name), f"{probe['von_mises']:.4g}", _vector(probe.get("displacement", []), size)))
-    return "\n".join(columns(rows) for rows in (loads, probes) if len(rows) > 1)
+    return "\n\n".join(columns(rows) for rows in (loads, probes) if len(rows) > 1)
 
 
 def _error(assessment: Assessment, summary: dict[str, Any]) -> str:
-    size, error = summary["size"], f"{100 * summary['Q_error']:.2g}%"
+    size, error = summary["size"], _percent(summary["Q_error"])
     what = "The hazard"
     if "log10_Q" in summary:
         what = f"Q = {_power(summary['log10_Q'])}, {'for ' * (not assessment.case.is_imported)}{summary['unit_load']},"
@@ -169,8 +170,12 @@ def _length_unit(assessment: Assessment) -> tuple[str, float]:
     return length_unit(assessment.case.structure.unit or (1e-3 if assessment.case.structure.cad else 1))
 
 
+def _percent(error: float) -> str:
+    return "under 0.001%" if error < 1e-5 else percent(error)
+
+
 def _vector(values: list[float], unit: float) -> str:
-    noise = max(1e-7 * max(map(abs, values), default=0), 1e-14)
+    noise = max(1e-5 * max(map(abs, values), default=0), 1e-14)
     return ", ".join(f"{value / unit if abs(value) > noise else 0:.4g}" for value in values)
 
 

@@ -1,4 +1,4 @@
-"""Pick the reader for a file. Each is a module with `read(path) -> Contents`, and raises InputError without the path."""
+"""Pick a file's reader: a module with `read(path) -> Contents`, which raises InputError without the path."""
 
 from importlib import import_module
 from pathlib import Path

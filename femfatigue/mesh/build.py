@@ -10,10 +10,11 @@ from femfatigue.errors import InputError
 from femfatigue.formats.contents import Contents, Field
 from femfatigue.mesh.element import CORNER_COUNTS, COUNTS, EDGES, ELEMENTS, KINDS, kind_of
 from femfatigue.mesh.solid import Faces, Mesh, row_labels
-from femfatigue.mesh.soundness import require_sound
+from femfatigue.mesh.soundness import folded_cells, require_sound
 
 # Nodes in the middle of faces are kept only in a mesh of hex27 alone, since other neighbours have none to share.
 _WITHOUT_CENTRES = {"pyramid14": "pyramid13", "wedge18": "wedge15"}
+_MOST_FOLDED, _DEEPEST_ARC = 0.01, 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,8 @@ class Built:
     """Like `mesh.cells`: the file's number for each node, or −1 for one that was added."""
     columns: Indices
     """Like `mesh.cells`: each node's place in the file's element."""
+    straightened: Indices
+    """Cells that their curved edges folded over."""
     loose_shells: int
     """2-D elements that do not just mark a face of a solid."""
 
@@ -77,8 +80,9 @@ def build_mesh(contents: Contents, unit: float, quadratic: bool = False) -> Buil
         face_regions={name: found for name, found in faces.items() if len(found)},
         node_regions={name: found for name, found in nodes.items() if len(found)},
     )
+    mesh, straightened = _unfolded(mesh)
     require_sound(mesh)
-    return Built(mesh, file_nodes, columns, _matching(mesh, renumbered[contents.shells])[1])
+    return Built(mesh, file_nodes, columns, straightened, _matching(mesh, renumbered[contents.shells])[1])
 
 
 def unused_in(contents: Contents, built: Built) -> list[str]:
@@ -146,6 +150,23 @@ def _with_mid_nodes(points: Floats, cells: Indices, kinds: Indices) -> tuple[Flo
     cells = cells.copy()
     cells[rows, columns] = mids[labels]
     return np.concatenate([points, middles[new]]), cells
+
+
+def _unfolded(mesh: Mesh) -> tuple[Mesh, Indices]:
+    """A mesher that moves mid-side nodes onto a curved face can fold a few thin cells. Move them part way back."""
+    first = folded = folded_cells(mesh)
+    if mesh.is_linear or not 0 < len(first) <= _MOST_FOLDED * len(mesh.cells):
+        return mesh, first[:0]
+    rows, columns, ends = _edges(mesh.cells, mesh.kinds)
+    mids, middles = mesh.cells[rows, columns], mesh.points[ends].mean(axis=1)
+    chords = np.linalg.norm(mesh.points[ends[:, 0]] - mesh.points[ends[:, 1]], axis=1)
+    on_arcs = np.linalg.norm(mesh.points[mids] - middles, axis=1) < _DEEPEST_ARC * chords
+    for _ in range(8):
+        own, points = np.isin(rows, folded) & on_arcs, mesh.points.copy()
+        points[mids[own]] = (points[mids[own]] + middles[own]) / 2
+        if not len(folded := folded_cells(mesh := replace(mesh, points=points))):
+            break
+    return mesh, first
 
 
 def _is_faceted(mesh: Mesh) -> bool:

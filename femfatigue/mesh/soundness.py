@@ -13,11 +13,15 @@ def place(mesh: Mesh, point: Floats) -> str:
     return "(" + ", ".join(f"{value:.6g}" for value in rounded) + ")"
 
 
+def folded_cells(mesh: Mesh) -> Indices:
+    """Those whose volume is not positive at every integration point."""
+    volumes = np.concatenate([mesh.geometry(cells, mesh.rule(cells)[0]).determinant for cells in mesh.batches()])
+    return np.flatnonzero(~(volumes.min(axis=1) > 1e-10 * mesh.cell_sizes**3))
+
+
 def require_sound(mesh: Mesh) -> None:
     """The cells must all be right-handed already."""
-    volumes = np.concatenate([mesh.geometry(cells, mesh.rule(cells)[0]).determinant for cells in mesh.batches()])
-    sizes = np.ptp(mesh.points[mesh.cells], axis=1).max(axis=1)
-    _refuse(mesh, np.flatnonzero(~(volumes.min(axis=1) > 1e-10 * sizes**3)), "flat or folded over")
+    _refuse(mesh, folded_cells(mesh), "flat or folded over")
 
     # Seen from its two sides, a face's corners must run opposite ways round.
     faces, labels = mesh.faces

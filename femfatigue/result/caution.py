@@ -20,4 +20,4 @@ def issue(cautions: Sequence[Mapping[str, str]]) -> None:
 
 
 def percent(fraction: float) -> str:
-    return f"{100 * fraction:.2g}%" if fraction < 0.995 else f"a factor of {1 + fraction:.2g}"
+    return f"{100 * fraction:.2g}%" if fraction < 0.995 else f"a factor of {float(f'{1 + fraction:.2g}'):,.9g}"

@@ -15,6 +15,7 @@ from femfatigue.formats.contents import Contents, Field
 from femfatigue.formats.reading import read_contents, require_readable
 from femfatigue.mesh.build import Built, build_mesh, unused_in
 from femfatigue.mesh.solid import Mesh
+from femfatigue.mesh.soundness import place
 from femfatigue.result.caution import Caution
 
 MILLIMETRE = 1e-3
@@ -108,6 +109,12 @@ def _cautions(case: Case, contents: Contents, built: Built) -> Iterator[Caution]
             else "Only its solids are solved, under the case's own loads and supports"
         )
         yield Caution("ignored", f"The mesh file also holds {', '.join(unused)}, which are not used. {instead}.")
+    if len(cells := built.straightened):
+        first = place(built.mesh, built.mesh.points[built.mesh.cells[cells[0]]].mean(axis=0))
+        message = (
+            f"Curved edges folded {len(cells):,} of the elements, the first near {first}, and were made straighter."
+        )
+        yield Caution("distorted", f"{message} If a hot spot is there, mesh that place again.")
     if contents.unit and not np.isclose(parse_unit(contents.unit, LENGTH), built.mesh.unit):
         yield Caution(
             "units", f"The mesh file says that its lengths are in {contents.unit}. Check unit under [structure]."

@@ -26,7 +26,7 @@ from femfatigue.stresses.memory import MOST_UNKNOWNS, mesh_bytes
 from femfatigue.stresses.problem import Problem
 
 TOLERANCE, MOST_ELEMENTS = 0.01, 50_000
-_MOST_ROUNDS, _PROBE_ROUNDS = 8, 4
+_MOST_ROUNDS, _PROBE_ROUNDS, _BLIND_ROUNDS = 8, 4, 2
 _MARKED, _SHRINK = 0.8, 0.55
 
 
@@ -56,7 +56,11 @@ def _beam(case: Case, progress: Progress) -> Refined:
     grid = first_grid(case)
     require_room(case, grid, first_passage(case), choose_solver())
     solved = _solve(case, grid.mesh(), progress)
-    while isinstance(grid, GradedGrid) and not case.structure.element_size and _regular_error(solved) > TOLERANCE:
+    while (
+        isinstance(grid, GradedGrid)
+        and not case.structure.element_size
+        and _error_in(solved, _regular(solved)) > TOLERANCE
+    ):
         grid, before = grid.finer(), solved.mesh_error
         if grid.cell_count > MOST_ELEMENTS / 4:
             return Refined(solved, [], stopped_short=True)
@@ -76,7 +80,9 @@ def _cad(case: Case, progress: Progress) -> Refined:
         raise InputError(f"structure.max_elements: the first mesh already has {len(mesh.cells):,}. Allow more.")
     for turn in range(_MOST_ROUNDS):
         solved = _solve(case, mesh, progress)
-        unfinished = _regular_error(solved) + solved.quadrature_error > tolerance
+        # On a coarse mesh, the cells at a singularity may be all that matter, so at first they are refined too.
+        counted = _regular(solved) if turn >= _BLIND_ROUNDS else np.ones(len(mesh.cells))
+        unfinished = _error_in(solved, counted) + solved.quadrature_error > tolerance
         # A probe may lie at a singularity or where there is no stress, and then would never settle.
         unsettled = [
             name for name, change in solved.probe_changes.items() if change > tolerance and turn < _PROBE_ROUNDS
@@ -85,7 +91,7 @@ def _cad(case: Case, progress: Progress) -> Refined:
             break
         progress("Refining where the hazard is", None)
         for marked in _MARKED, _MARKED / 2:
-            finer = np.concatenate([sizes, _smaller_sizes(solved, marked * unfinished, unsettled)])
+            finer = np.concatenate([sizes, _smaller_sizes(solved, counted, marked * unfinished, unsettled)])
             if len((mesh := mesh_cad(structure.cad, structure.element_size, finer)).cells) <= most:
                 break
         if len(mesh.cells) > most or _bytes(case, mesh, 0) > available_memory():
@@ -102,16 +108,15 @@ def _regular(solved: Solved) -> Floats:
     return 1.0 * ~cells
 
 
-def _regular_error(solved: Solved) -> float:
-    regular = _regular(solved)
-    return error_from(solved.before, solved.before + regular * (solved.after - solved.before)) + float(
-        regular @ solved.shape_errors
+def _error_in(solved: Solved, counted: Floats) -> float:
+    return error_from(solved.before, solved.before + counted * (solved.after - solved.before)) + float(
+        counted @ solved.shape_errors
     )
 
 
-def _smaller_sizes(solved: Solved, marked: float, probes: list[str]) -> Floats:
+def _smaller_sizes(solved: Solved, counted: Floats, marked: float, probes: list[str]) -> Floats:
     """(points, 4): places and sizes, in the fewest cells that hold this part of the error, and at probes."""
-    mesh, errors = solved.problem.mesh, _regular(solved) * (np.abs(solved.after - solved.before) + solved.shape_errors)
+    mesh, errors = solved.problem.mesh, counted * (np.abs(solved.after - solved.before) + solved.shape_errors)
     order = np.argsort(-errors)
     cells = order[: np.searchsorted(np.cumsum(errors[order]), marked * errors.sum()) + bool(marked)]
     for name, at in locate_probes(solved.problem.case, mesh).items():

@@ -59,7 +59,7 @@ def of_study(study: Study, given: Sequence[Caution]) -> list[Caution]:
                 "one.",
             )
         ]
-    if study.rate is None:
+    if study.rate is None and not study.singular:
         message = "Each refinement changes the life about as much as the one before, so the study shows no limit."
         return [Caution("unconverged", f"{message} Look for a sharp corner or a support at the first hot spot.")]
     if study.error > UNCONVERGED and all(caution.code != "unconverged" for caution in given):

@@ -18,6 +18,7 @@ from femfatigue.result.figures import q_entries
 from femfatigue.result.gauge import Gauge
 from femfatigue.result.integral import Integral, integrate, log_q
 from femfatigue.result.populations import populations_of
+from femfatigue.result.singular import singular_in_solution
 from femfatigue.result.solid import Solved, unit_solution
 from femfatigue.stresses.factorisation import choose_solver
 from femfatigue.stresses.memory import factor_cost, solid_bytes
@@ -44,13 +45,17 @@ class Study:
     """The run's own first."""
     modulus: float
     """The slope of ln H against ln n."""
+    singular: bool
+    """Whether the hazard is known to have no limit, however slowly it grows."""
 
     @property
     def rate(self) -> float | None:
         """By what factor each refinement cuts the change; None if it does not. Two levels cannot show it."""
         changes = np.diff([level.log_life for level in self.levels])
-        if len(changes) < 2:
-            return _ASSUMED if len(changes) else None
+        if self.singular or not len(changes):
+            return None
+        if len(changes) == 1:
+            return _ASSUMED
         if self.modulus * abs(changes[-1]) < _NOISE or changes[0] * changes[1] <= 0:
             return math.inf
         return float(min(changes[0] / changes[1], _FASTEST)) if changes[0] / changes[1] > _SLOWEST else None
@@ -95,7 +100,11 @@ def run_study(case: Case, solved: Solved | SolvedBeam, counts: dict[str, int], p
         progress(f"Refining for the study: {activity.lower()}", fraction)
 
     finer = _finer_solids(solved, report) if isinstance(solved, Solved) else _finer_beams(case, solved, report)
-    return Study([level(counts, solved.integrals), *(level(*found) for found in finer)], gauge.modulus)
+    return Study(
+        [level(counts, solved.integrals), *(level(*found) for found in finer)],
+        gauge.modulus,
+        isinstance(solved, Solved) and bool(singular_in_solution(solved)),
+    )
 
 
 def _finer_solids(solved: Solved, progress: Progress) -> Iterator[tuple[dict[str, int], list[Integral]]]:
