@@ -19,11 +19,12 @@ from femfatigue.arrays import Floats
 from femfatigue.files.layout import length_unit
 from femfatigue.mesh.export import surface_facets
 from femfatigue.mesh.solid import Mesh
+from femfatigue.mesh.surface import unit_normals
 
 _COLOURS = "magma_r"
 _DECADES = 2
 _RENDER_SECONDS = 120
-_VIEWS = {"From −x, +y, +z": (-0.9, 0.3, 1), "From +x, −y, −z": (0.9, -0.3, -1)}
+_ASLANT = np.array([-0.9, 0.3, 1])
 
 
 def draw_density(path: Path, mesh: Mesh, density: Floats, is_beam: bool) -> None:
@@ -32,8 +33,8 @@ def draw_density(path: Path, mesh: Mesh, density: Floats, is_beam: bool) -> None
     top = max(float(density.max()), 1e-290)
     shade = 1 + np.log10(np.maximum(density / top, 10.0**-_DECADES)) / _DECADES
     facets, shades = surface_facets(mesh, shade)
-    views = dict(list(_VIEWS.items())[: 1 if is_beam else 2])
-    images = _render(facets, shades.clip(0, 1), np.array(list(views.values())))
+    views = _ASLANT[None] if is_beam else np.outer([1, -1], _facing_the_peak(mesh, shade))
+    images = _render(facets, shades.clip(0, 1), views)
 
     aspect = images[0].shape[0] / images[0].shape[1] if images else 0.4
     stacked = is_beam or aspect < 0.5
@@ -42,18 +43,30 @@ def draw_density(path: Path, mesh: Mesh, density: Floats, is_beam: bool) -> None
     figure = Figure(figsize=(11, sum(heights) + 1.3), layout="constrained")
     figure.suptitle("Where the first crack starts: the darker, the likelier")
     panels = figure.subplots(len(heights), 2 // len(heights), height_ratios=heights)
-    for index, (title, view) in enumerate(views.items()):
+    for index, view in enumerate(views):
         if images:
             panels[index].imshow(images[index])
         else:
-            _paint(panels[index], facets, shades, np.array(view))
+            _paint(panels[index], facets, shades, view)
         panels[index].set_axis_off()
-        panels[index].set_title(f"{title}, with y up", fontsize="medium")
+        panels[index].set_title(
+            f"Seen from ({', '.join(f'{part:.1f}' for part in view)}), with y up", fontsize="medium"
+        )
     if is_beam:
         _side_view(panels[1], mesh, shade)
     scale = ScalarMappable(LogNorm(top * unit**3 / 10**_DECADES, top * unit**3), _COLOURS)
     figure.colorbar(scale, ax=list(panels), label=f"failure density (probability per {name}³)", extend="min", aspect=30)
     figure.savefig(path, dpi=130)
+
+
+def _facing_the_peak(mesh: Mesh, shade: Floats) -> Floats:
+    """A direction to look from: along the normal of the darkest face, but aslant enough to show depth."""
+    faces = mesh.surface
+    on_faces = mesh.on_faces(faces)
+    darkest = faces[np.argsort((shade[faces.cells] * on_faces).sum(axis=1) / on_faces.sum(axis=1))[-1:]]
+    normal = unit_normals(mesh, darkest, darkest.flatten(np.full(3, 0.5)))[0, 0]
+    outwards = mesh.points[mesh.face_nodes(darkest)].mean(axis=0) - mesh.points.mean(axis=0)
+    return np.asarray(normal + np.copysign([0.7, 0.4, 0.7], np.where(np.abs(normal) > 0.1, normal, outwards)))
 
 
 def _side_view(axes: Axes, mesh: Mesh, shade: Floats) -> None:

@@ -81,6 +81,11 @@ class Pieces:
         return self.owners // 6 if self.on_surface else self.owners
 
     @property
+    def collapsed(self) -> bool:
+        """Whether some may be other than hexahedra or quadrilaterals."""
+        return self.whole < len(self) or any(kind.shape is not HEXAHEDRON for kind in self.mesh.elements.values())
+
+    @property
     def nodes(self) -> Indices:
         """(whole pieces, width): each one's nodes, with repeats."""
         rows = self.mesh.cells[self.cells[: self.whole]]

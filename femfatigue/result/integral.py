@@ -104,18 +104,18 @@ def _integrate(
     source: StressSource, measure: FlawMeasure, flaws: Population, tolerance: float, progress: Progress
 ) -> Integral:
     sample = partial(sample_severity, MeasuredStresses(source, measure), progress=progress)
-    count, slope = len(measure.pieces), flaws.table.slope
+    fit, slope = partial(adapt, sample, len(measure.pieces), skewed=measure.pieces.collapsed), flaws.table.slope
     if isinstance(flaws.scatter, Weibull):
-        return Integral(flaws, measure, adapt(sample, count, power(slope * flaws.scatter.modulus), tolerance))
+        return Integral(flaws, measure, fit(power(slope * flaws.scatter.modulus), tolerance))
 
     # Any other shape is steeper early in life than late. So the points are fitted to the hazard at three ages, which
     # are found from the points before, until they stay put.
     levels = np.array([log_hazard_at(lowest_probability(flaws)), log_hazard_at(0.05), log_hazard_at(0.99)])
-    integral = Integral(flaws, measure, adapt(sample, count, power(slope), math.inf))
+    integral = Integral(flaws, measure, fit(power(slope), math.inf))
     for _ in range(_MOST_PASSES):
         exposures = integral.hazard.log_exposure(levels)
         at_ages = partial(_hazards_over_levels, flaws, exposures, levels, integral.cubature.severity.max())
-        integral = Integral(flaws, measure, adapt(sample, count, at_ages, tolerance))
+        integral = Integral(flaws, measure, fit(at_ages, tolerance))
         if np.abs(integral.hazard.log_hazard(exposures) - levels).max() < 1:
             break
     return integral

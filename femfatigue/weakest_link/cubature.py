@@ -8,6 +8,7 @@ halved along their worst axis until the errors, added without their signs, are w
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -87,9 +88,13 @@ class _Patches:
         return _Patches(*(np.concatenate([np.delete(getattr(self, n), split, 0), getattr(halves, n)]) for n in names))
 
 
-def adapt(sample: Sampler, cell_count: int, integrand: Integrand, tolerance: float) -> Cubature:
-    """Points for the integral. If the limit on patches stops it short of the tolerance, `error` shows that."""
-    patches = _examine(sample, np.arange(cell_count), np.zeros((1, 3)), np.ones((1, 3)), integrand)
+def adapt(sample: Sampler, cell_count: int, integrand: Integrand, tolerance: float, skewed: bool = False) -> Cubature:
+    """Points for the integral. If the limit on patches stops it short of the tolerance, `error` shows that.
+
+    `skewed` is for collapsed cells, whose lines along one axis differ too much for one of them to speak for all.
+    """
+    examine = partial(_examine, sample, integrand, skewed)
+    patches = examine(np.arange(cell_count), np.zeros((1, 3)), np.ones((1, 3)))
     while True:
         log_error = logsumexp(patches.log_error)
         error = float(np.exp(min(log_error - logsumexp(patches.log_integral), 700)))
@@ -105,7 +110,7 @@ def adapt(sample: Sampler, cell_count: int, integrand: Integrand, tolerance: flo
         shift = patches.size[split] * np.eye(3)[patches.worst_axis[split]] / 2
         low = np.concatenate([patches.low[split], patches.low[split] + shift])
         size = np.tile(patches.size[split] - shift, (2, 1))
-        halves = _examine(sample, np.tile(patches.cells[split], 2), low, size, integrand)
+        halves = examine(np.tile(patches.cells[split], 2), low, size)
         patches = patches.replacing(split, _doubted(halves, patches.log_integral[split], patches.worst_axis[split]))
 
 
@@ -124,20 +129,29 @@ def _log_difference(first: Floats, second: Floats) -> Floats:
     return difference
 
 
-def _examine(sample: Sampler, cells: Indices, low: Floats, size: Floats, integrand: Integrand) -> _Patches:
+def _examine(
+    sample: Sampler, integrand: Integrand, skewed: bool, cells: Indices, low: Floats, size: Floats
+) -> _Patches:
     """Integrate over boxes and estimate the error. `low` and `size` may be one row, for the same box in each cell."""
     count = len(cells)
     measure, severity = sample(cells, low[:, None] + size[:, None] * _POINTS)
     log_values = _log_integrand(measure, severity, integrand)
-    heaviest = log_values.argmax(axis=1)
 
-    # (patches, axis, point of the line): three of the patch's own points, then four new ones.
-    own = (heaviest[:, None] - _STRIDES * _TICKS[heaviest])[..., None] + _STRIDES[:, None] * np.arange(3)
-    new = np.where(np.eye(3, dtype=bool)[:, None], _EXTRA[:, None], _POINTS[heaviest, None, None])
-    new_values = _log_integrand(*sample(cells, low[:, None] + size[:, None] * new.reshape(count, -1, 3)), integrand)
-    own_values = log_values[np.arange(count)[:, None, None], own]
-    lines = np.concatenate([own_values, new_values.reshape(count, 3, -1)], axis=2)
-    log_change = np.abs(logsumexp(lines, axis=2, b=_FINE_WEIGHTS) - logsumexp(own_values, axis=2, b=_GAUSS_WEIGHTS))
+    def along_lines(through: Indices) -> tuple[Floats, Floats]:
+        """(patches, axis): ln of each line's integral, by its three own points and with four new ones."""
+        own = (through[:, None] - _STRIDES * _TICKS[through])[..., None] + _STRIDES[:, None] * np.arange(3)
+        new = np.where(np.eye(3, dtype=bool)[:, None], _EXTRA[:, None], _POINTS[through, None, None])
+        new_values = _log_integrand(*sample(cells, low[:, None] + size[:, None] * new.reshape(count, -1, 3)), integrand)
+        own_values = log_values[np.arange(count)[:, None, None], own]
+        lines = np.concatenate([own_values, new_values.reshape(count, 3, -1)], axis=2)
+        return logsumexp(own_values, axis=2, b=_GAUSS_WEIGHTS), logsumexp(lines, axis=2, b=_FINE_WEIGHTS)
+
+    heaviest = log_values.argmax(axis=1)
+    coarse, fine = along_lines(heaviest)
+    log_change = np.abs(fine - coarse)
+    if skewed:
+        others = along_lines((_TICKS[heaviest] + 1 + (_TICKS[heaviest] == 0)) % 3 @ _STRIDES)
+        log_change = np.maximum(log_change, np.logaddexp(0, _log_difference(*others) - coarse))
 
     weights = size.prod(axis=1, keepdims=True) * _WEIGHTS
     log_integral = logsumexp(log_values + np.log(weights), axis=1)
