@@ -12,9 +12,9 @@ from femfatigue.case.reader import read_case
 from femfatigue.mesh.selection import Selector
 from femfatigue.mesh.sizing import GradedGrid
 from femfatigue.progress import silent
-from femfatigue.result.beam_refinement import refine_beam, solid_beam_of
 from femfatigue.result.integral import integrate, log_q
 from femfatigue.result.populations import populations_of
+from femfatigue.result.solving.beam_refinement import refine_beam, solid_beam_of
 from femfatigue.stresses.passage import Passage
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "i-beam" / "case.toml"

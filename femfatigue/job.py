@@ -16,7 +16,7 @@ from femfatigue.result.assessment import Assessment, assess, condense
 from femfatigue.result.caution import issue
 from femfatigue.result.result import Result
 from femfatigue.result.simulation import Simulation, simulate_structures
-from femfatigue.result.solution import solve
+from femfatigue.result.solving.solution import solve
 
 
 def run(

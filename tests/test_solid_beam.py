@@ -10,7 +10,7 @@ from femfatigue.cycles.severity import DEVIATOR, sample_severity
 from femfatigue.mesh.element import gauss_rule
 from femfatigue.mesh.ibeam import IBeam
 from femfatigue.mesh.sizing import EvenGrid, GradedGrid
-from femfatigue.result import plan
+from femfatigue.result.solving import plan
 from femfatigue.stresses.beam_theory import internal_forces, section_stresses
 from femfatigue.stresses.factorisation import choose_solver
 from femfatigue.stresses.material import Elastic

@@ -164,7 +164,8 @@ def test_a_load_that_crosses_a_turned_mesh_of_tetrahedra_gives_the_beams_moment(
     tables = solid_case(
         tmp_path, mesh, {"cart": wheels}, at_points=ends, supports=supports, probes={"a": mm(160, 0, 120)}
     )
-    summary = run(tables).summary
+    # With Poisson's effect, a slab this wide would not bend quite as a beam does.
+    summary = run(tables | {"material": STEEL | {"poisson_ratio": 0}}).summary
     assert summary["probes"]["a"]["von_mises"] == pytest.approx(1000 * (100 - 50 / 8) / (40 * 100 / 6), rel=0.015)
     moments = integrate.quad(lambda x: (1000 * x * (1 - x / 400) * (1 - 50 / 800) / (4000 / 6)) ** 4.5, 0, 400)[0]
     assert integral_from(summary) == pytest.approx(moments * 400 / 5.5, rel=0.015)

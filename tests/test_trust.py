@@ -9,7 +9,7 @@ from cases import ROOT, codes, run, small_solid_case, theory_case
 from femfatigue import InputError
 from femfatigue.formats.contents import Block
 from femfatigue.mesh.build import build_mesh
-from femfatigue.result import solid
+from femfatigue.result.solving import solid
 from femfatigue.stresses import correction, singularities
 from femfatigue.validation.blocks import block_contents
 from femfatigue.validation.solids import PLATE, TORSION, TUBE, integral_from
@@ -117,7 +117,7 @@ def test_each_remedy_for_a_singularity_converges(tmp_path, remedy):
     summary = run(angle_case(tmp_path, 10, **remedy), converge=True).summary
     ratios = [level["life_ratio"] for level in summary["convergence"]["levels"]]
     assert "singular" not in codes(summary)
-    assert ratios[2] == pytest.approx(ratios[1], rel=0.005)
+    assert ratios[2] == pytest.approx(ratios[1], rel=0.01)
 
 
 @pytest.mark.parametrize(

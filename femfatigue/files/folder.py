@@ -10,7 +10,7 @@ from femfatigue.files.paraview import write_fields, write_series
 from femfatigue.files.staging import SUMMARY, staged
 from femfatigue.progress import Progress
 from femfatigue.result.assessment import Assessment
-from femfatigue.result.solution import Solution
+from femfatigue.result.solving.solution import Solution
 from femfatigue.stresses.source import Frame
 from femfatigue.weakest_link.life import Life
 

@@ -13,7 +13,7 @@ from femfatigue.result.comparison import compare
 from femfatigue.result.failure_map import map_failures
 from femfatigue.result.loading import failures_under, life_under, loading_of
 from femfatigue.result.result import Result
-from femfatigue.result.solution import Solution
+from femfatigue.result.solving.solution import Solution
 from femfatigue.result.summary import Stressed, summarise
 from femfatigue.result.trust import of_densities
 from femfatigue.weakest_link.life import Life

@@ -13,8 +13,8 @@ from femfatigue.result.figures import q_entries
 from femfatigue.result.integral import Integral, integrate_theory, log_q
 from femfatigue.result.laplace import LaplaceDoesNotApply, hot_points
 from femfatigue.result.loading import constant_log_life
-from femfatigue.result.plan import beam_of
 from femfatigue.result.populations import Population
+from femfatigue.result.solving.plan import beam_of
 from femfatigue.weakest_link.cubature import power
 from femfatigue.weakest_link.scatter import log_hazard_at
 

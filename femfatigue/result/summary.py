@@ -18,8 +18,8 @@ from femfatigue.result.figures import bounded, q_entries
 from femfatigue.result.hot_spots import hot_spots
 from femfatigue.result.integral import Integral, log_q
 from femfatigue.result.loading import Loading, equivalent_load
-from femfatigue.result.probes import Reading
-from femfatigue.result.solution import Findings
+from femfatigue.result.solving.probes import Reading
+from femfatigue.result.solving.solution import Findings
 from femfatigue.weakest_link.failure_point import Failures
 from femfatigue.weakest_link.life import Life
 from femfatigue.weakest_link.monte_carlo import SampledLife

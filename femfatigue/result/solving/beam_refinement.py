@@ -16,8 +16,8 @@ from femfatigue.mesh.sizing import GradedGrid, Grid
 from femfatigue.progress import Progress
 from femfatigue.result.gauge import Gauge
 from femfatigue.result.integral import Integral, integrate
-from femfatigue.result.plan import beam_plan, require_room, within_reach
 from femfatigue.result.populations import Population, populations_of
+from femfatigue.result.solving.plan import beam_plan, require_room, within_reach
 from femfatigue.stresses.factorisation import choose_solver
 from femfatigue.stresses.finite_element import FiniteElementStresses
 from femfatigue.stresses.material import Elastic

@@ -11,10 +11,10 @@ from femfatigue.mesh.soundness import place
 from femfatigue.result.caution import UNCONVERGED, Caution, percent
 from femfatigue.result.gauge import Gauge
 from femfatigue.result.integral import Integral
-from femfatigue.result.refinement import TOLERANCE, Refined
-from femfatigue.result.singular import singular_in_solution
-from femfatigue.result.solid import Solved
-from femfatigue.result.study import Study
+from femfatigue.result.solving.refinement import TOLERANCE, Refined
+from femfatigue.result.solving.singular import singular_in_solution
+from femfatigue.result.solving.solid import Solved
+from femfatigue.result.solving.study import Study
 from femfatigue.stresses.supports import rigid_parts
 
 _LARGE_MOTION = 0.1

@@ -17,9 +17,9 @@ from femfatigue.mesh.enrichment import EnrichedBasis
 from femfatigue.progress import Progress
 from femfatigue.result.gauge import Gauge
 from femfatigue.result.integral import Integral, integrate
-from femfatigue.result.plan import MOST_AUTOMATIC_WORK
 from femfatigue.result.populations import populations_of
-from femfatigue.result.probes import locate_probes
+from femfatigue.result.solving.plan import MOST_AUTOMATIC_WORK
+from femfatigue.result.solving.probes import locate_probes
 from femfatigue.stresses.assembly import upper_stiffness
 from femfatigue.stresses.averaging import averaged
 from femfatigue.stresses.correction import corrected
@@ -30,11 +30,11 @@ from femfatigue.stresses.passage import Passage
 from femfatigue.stresses.problem import Problem
 from femfatigue.stresses.statics import Stiffness, factorised, solve_displacements
 
-QUADRATURE_TOLERANCE, SMALL_MESH_TOLERANCE = 0.002, 1e-4
+QUADRATURE_TOLERANCE, SMALL_MESH_TOLERANCE = 0.002, 2e-5
 STEP_TOLERANCE = 0.005
 MOST_DIRECT_OPERATIONS = 4e11
 """Up to here the richer basis is factorised. Beyond, it is solved by iteration."""
-_SMALL_MESH = 2000
+_SMALL_MESH = 10_000
 _TRIED_POSITIONS = 12
 _SAFETY, _UNSIGNED = 1.5, 0.25
 
@@ -152,7 +152,7 @@ def unit_solution(
 
 def quadrature_tolerance(work: int) -> float:
     """Tighter where that costs little. `work` is cells times states."""
-    return float(np.clip(SMALL_MESH_TOLERANCE * work / _SMALL_MESH * 10, SMALL_MESH_TOLERANCE, QUADRATURE_TOLERANCE))
+    return float(np.clip(QUADRATURE_TOLERANCE * work / _SMALL_MESH, SMALL_MESH_TOLERANCE, QUADRATURE_TOLERANCE))
 
 
 def positions_of(passage: Passage | None) -> Floats:

@@ -4,8 +4,8 @@ import numpy as np
 
 from femfatigue.case.schema import Case
 from femfatigue.mesh.ibeam import IBeam
-from femfatigue.result.beam_refinement import SolvedBeam
 from femfatigue.result.caution import UNCONVERGED, Caution, percent
+from femfatigue.result.solving.beam_refinement import SolvedBeam
 
 CORNER = 0.03
 _SINGULAR_EXPONENT = 4.4

@@ -13,18 +13,18 @@ from femfatigue.errors import InputError
 from femfatigue.mesh.selection import Selector
 from femfatigue.mesh.solid import Mesh
 from femfatigue.progress import Progress
-from femfatigue.result import beam_trust, solid_trust
-from femfatigue.result.beam_refinement import SolvedBeam, refine_beam
 from femfatigue.result.caution import Caution
 from femfatigue.result.integral import THEORY_TOLERANCE, Integral, integrate, integrate_theory
-from femfatigue.result.mesh_file import open_mesh
-from femfatigue.result.plan import beam_plan, require_room
 from femfatigue.result.populations import populations_of
-from femfatigue.result.probes import Reading, read_probes
-from femfatigue.result.refinement import refine
-from femfatigue.result.singular import singular_in_import
-from femfatigue.result.solid import Solved, positions_of, quadrature_tolerance
-from femfatigue.result.study import Study, run_study
+from femfatigue.result.solving import beam_trust, solid_trust
+from femfatigue.result.solving.beam_refinement import SolvedBeam, refine_beam
+from femfatigue.result.solving.mesh_file import open_mesh
+from femfatigue.result.solving.plan import beam_plan, require_room
+from femfatigue.result.solving.probes import Reading, read_probes
+from femfatigue.result.solving.refinement import refine
+from femfatigue.result.solving.singular import singular_in_import
+from femfatigue.result.solving.solid import Solved, positions_of, quadrature_tolerance
+from femfatigue.result.solving.study import Study, run_study
 from femfatigue.stresses.averaging import averaged
 from femfatigue.stresses.factorisation import choose_solver
 from femfatigue.stresses.frames import solid_frames

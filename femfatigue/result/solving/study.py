@@ -13,13 +13,13 @@ from femfatigue.mesh.selection import Selector
 from femfatigue.mesh.sizing import EvenGrid, GradedGrid
 from femfatigue.mesh.subdivision import subdivide
 from femfatigue.progress import Progress
-from femfatigue.result.beam_refinement import QUADRATURE_TOLERANCE, SolvedBeam, solid_beam_of
 from femfatigue.result.figures import q_entries
 from femfatigue.result.gauge import Gauge
 from femfatigue.result.integral import Integral, integrate, log_q
 from femfatigue.result.populations import populations_of
-from femfatigue.result.singular import singular_in_solution
-from femfatigue.result.solid import Solved, unit_solution
+from femfatigue.result.solving.beam_refinement import QUADRATURE_TOLERANCE, SolvedBeam, solid_beam_of
+from femfatigue.result.solving.singular import singular_in_solution
+from femfatigue.result.solving.solid import Solved, unit_solution
 from femfatigue.stresses.factorisation import choose_solver
 from femfatigue.stresses.memory import factor_cost, solid_bytes
 from femfatigue.stresses.problem import Problem

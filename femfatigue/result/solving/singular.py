@@ -11,7 +11,7 @@ from femfatigue.mesh.soundness import place
 from femfatigue.result.caution import Caution, percent
 from femfatigue.result.gauge import Gauge
 from femfatigue.result.integral import Integral
-from femfatigue.result.solid import Solved
+from femfatigue.result.solving.solid import Solved
 from femfatigue.stresses.singularities import Singularity, singular_edges
 from femfatigue.stresses.supports import held_faces
 

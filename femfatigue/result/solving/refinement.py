@@ -15,12 +15,12 @@ from femfatigue.mesh.solid import Mesh
 from femfatigue.mesh.subdivision import subdivide
 from femfatigue.progress import Progress
 from femfatigue.result.caution import Caution
-from femfatigue.result.mesh_file import mesh_cad, open_mesh
-from femfatigue.result.plan import first_grid, first_passage, gigabytes, require_room
 from femfatigue.result.populations import populations_of
-from femfatigue.result.probes import locate_probes
-from femfatigue.result.singular import singular_in_solution
-from femfatigue.result.solid import Solved, error_from, solve_solid
+from femfatigue.result.solving.mesh_file import mesh_cad, open_mesh
+from femfatigue.result.solving.plan import first_grid, first_passage, gigabytes, require_room
+from femfatigue.result.solving.probes import locate_probes
+from femfatigue.result.solving.singular import singular_in_solution
+from femfatigue.result.solving.solid import Solved, error_from, solve_solid
 from femfatigue.stresses.factorisation import choose_solver
 from femfatigue.stresses.memory import MOST_UNKNOWNS, mesh_bytes
 from femfatigue.stresses.problem import Problem
