@@ -10,7 +10,12 @@ from scipy import integrate
 import femfatigue
 from cases import ROOT, as_toml, codes, run, small_solid_case, theory_case
 from femfatigue import InputError
+from femfatigue.case.reader import read_case
 from femfatigue.cli import main
+from femfatigue.formats.reading import read_contents
+from femfatigue.mesh.selection import Selector
+from femfatigue.result.solving.mesh_file import open_mesh
+from femfatigue.stresses.route import Route
 from femfatigue.validation.blocks import block_mesh
 from femfatigue.validation.solids import TUBE, integral_from
 from sampling import require_law
@@ -150,7 +155,7 @@ def test_a_load_that_crosses_a_turned_mesh_of_tetrahedra_gives_the_beams_moment(
     def slab(u, v, w):
         return 0.8 * 400 * u - 0.6 * (40 * w - 20), 10 * v, 0.6 * 400 * u + 0.8 * (40 * w - 20)
 
-    mesh = block_mesh("tet10", (20, 1, 2), slab)
+    mesh = block_mesh("tet10", (40, 2, 2), slab)
     along = mesh.points @ [0.8, 0, 0.6]
     ends = {"ends": (np.isclose(along, 0) | np.isclose(along, 400)).astype(np.int32)}
     supports = [{"on": "ends", "fix": "y"}, {"on": at(0, 5, 0), "fix": "xz"}, {"on": at(320, 5, 240), "fix": "x"}]
@@ -169,6 +174,19 @@ def test_a_load_that_crosses_a_turned_mesh_of_tetrahedra_gives_the_beams_moment(
     assert summary["probes"]["a"]["von_mises"] == pytest.approx(1000 * (100 - 50 / 8) / (40 * 100 / 6), rel=0.015)
     moments = integrate.quad(lambda x: (1000 * x * (1 - x / 400) * (1 - 50 / 800) / (4000 / 6)) ** 4.5, 0, 400)[0]
     assert integral_from(summary) == pytest.approx(moments * 400 / 5.5, rel=0.015)
+
+
+@pytest.mark.parametrize("track", [None, "10 mm"])
+def test_a_footprint_keeps_its_force_and_its_pressure_round_a_closed_path(tmp_path, track):
+    mesh = block_mesh("tet10", (3, 1, 3), lambda u, v, w: (100 * u, 10 * v, 100 * w))
+    square = [mm(x, 10, z) for x, z in ((20, 20), (80, 20), (80, 80), (20, 80), (20, 20))]
+    cart = {"force": "1 kN", "direction": [0, -1, 0], "path": square, "footprint": mm(20, 6), "track": track}
+    case = read_case(solid_case(tmp_path, mesh, {"a": cart}))
+    route = Route(Selector(open_mesh(case).mesh), case.vehicle, np.array(case.vehicle.path), "a")
+    for centre in 0, 0.03, 0.06, 0.24:
+        forces = route.unit_forces(centre)
+        assert forces.vectors.sum(axis=(0, 1)) == pytest.approx([0, -1, 0])
+        assert forces.patch.area == pytest.approx(120e-6 * (2 if track else 1))
 
 
 def test_the_built_in_beam_takes_supports_and_fixed_loads():
@@ -257,6 +275,16 @@ def test_inspect_and_new_lead_to_a_case_that_runs(tmp_path, capsys):
     assert run(path).summary["loads"]["main"]["force"] == pytest.approx([0, -0.01, 0])
 
 
+def test_a_mode_shape_does_not_pass_for_the_last_step(tmp_path):
+    text = (ROOT / "meshes" / "notched.frd").read_text()
+    results = text[text.index("  100CL") : text.rindex(" 9999")]
+    (tmp_path / "two.frd").write_text(
+        text.replace(results, results + results.replace("  0    1      ", "  2    2MODAL "))
+    )
+    fields = read_contents(tmp_path / "two.frd").fields
+    assert (len(fields["STRESS"].steps), len(fields["STRESS_MODE"].steps)) == (1, 1)
+
+
 def test_new_from_results_picks_the_stresses(tmp_path):
     assert main(["new", str(tmp_path), "--from", str(ROOT / "meshes" / "notched.frd")]) == 0
     path = tmp_path / "case.toml"
@@ -290,6 +318,11 @@ MOVING = {"force": "1 kN", "direction": [0, -1, 0], "path": [mm(0, 10, 0), mm(10
         ({"loads": {"a": PULL, "b": {"field": "S", "field_unit": "Pa"}}}, "loads.a: .*imported"),
         ({"loads": {"a": MOVING | {"path": "span"}}}, "loads.a.path: .*Give points"),
         ({"loads": {"a": MOVING | {"path": [mm(0, 10, 0), mm(130, 10, 0)]}}}, "loads.a.path: .*along the surface"),
+        (
+            {"loads": {"a": MOVING | {"path": [mm(0, 10, 0), mm(90, 10, 0), mm(20, 10, 0)]}}},
+            "loads.a.path: it turns back",
+        ),
+        ({"probes": {"a": mm(50, 10.5, 0)}}, "probes.a: this is outside"),
         ({"loads": {"a": MOVING | {"footprint": mm(20, 50)}}}, "loads.a.footprint: most of it is off"),
         ({"loads": {"a": MOVING | {"step": "1e-7 mm"}}}, "loads.a.step: .*GB"),
         ({"material": [STEEL | {"on": {"x": mm(0, 50)}}]}, "material: 8 elements have none"),

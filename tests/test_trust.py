@@ -11,9 +11,9 @@ from femfatigue.formats.contents import Block
 from femfatigue.mesh.build import build_mesh
 from femfatigue.result.solving import solid
 from femfatigue.stresses import correction, singularities
-from femfatigue.validation.blocks import block_contents
+from femfatigue.validation.blocks import block_contents, block_mesh
 from femfatigue.validation.solids import PLATE, TORSION, TUBE, integral_from
-from solids import BEND, CLAMPED, LEFT, PULL, RIGHT, angle_mesh, at, bar, bar_mesh, mm, solid_case
+from solids import BEND, CLAMPED, LEFT, PULL, RIGHT, STEEL, angle_mesh, at, bar, bar_mesh, mm, solid_case
 
 PROBLEMS = {"tube": (TUBE, (1, 2, 4)), "plate": (PLATE, (2, 4)), "torsion": (TORSION, (1, 2, 3))}
 SHEAR = {"tip": PULL | {"force": "1 kN", "direction": [0, -1, 0]}}
@@ -244,3 +244,101 @@ def test_the_bracket_cracks_in_its_fillet():
     summary = run(ROOT / "examples" / "bracket" / "case.toml").summary
     assert summary["hot_spots"][0]["position"][:2] == pytest.approx([0.016, 0.0102], abs=0.002)
     assert summary["warnings"] == []
+
+
+def test_a_load_much_smaller_than_its_element_is_warned_of_if_it_matters(tmp_path):
+    def summary(width):
+        loads = {
+            "a": {
+                "on": {"y": "10 mm", "x": mm(95 - width, 95), "z": mm(1, 1 + width / 2)},
+                "force": "200 N",
+                "direction": [0, -1, 0],
+            }
+        }
+        return run(
+            solid_case(
+                tmp_path,
+                bar_mesh(counts=(10, 4, 1)),
+                loads,
+                {"weibull_modulus": 3, "exclude": {"x": mm(0, 10)}},
+                supports=CLAMPED,
+            )
+        ).summary
+
+    assert "much smaller than the elements" in summary(1)["warnings"][0]["message"]
+    assert summary(1)["Q_error"] > 1
+    assert "much smaller" not in str(summary(6)["warnings"])
+
+
+def test_averaging_gives_half_a_model_the_life_of_the_whole(tmp_path):
+    def life(low, count, copies, supports):
+        def notched(u, v, w):
+            x = low + (20 - low) * u
+            return x, v * np.minimum(6 + np.abs(x), 10), 2 * w
+
+        loads = {name: {"on": {"x": f"{x} mm"}, "pressure": "-100 MPa"} for name, x in (("a", 20), ("b", low)) if x}
+        supports += [{"on": {axis: "0 mm"}, "fix": axis} for axis in "yz"]
+        flaws = {"averaging_length": "1 mm", "weibull_modulus": 5}
+        mesh = block_mesh("hex20", (count, 6, 1), notched)
+        return run(solid_case(tmp_path, mesh, loads, flaws, {"copies": copies}, supports=supports)).quantile(0.05)
+
+    assert life(0, 10, 2, [{"on": LEFT, "fix": "x"}]) == pytest.approx(
+        life(-20, 20, 1, [{"on": at(0, 0, 0), "fix": "x"}]), rel=1e-4
+    )
+
+
+def test_elements_much_larger_than_the_averaging_length_do_not_hide_their_error(tmp_path):
+    tables = angle_case(tmp_path, 8, averaging_length="1 mm")
+    coarse = run(tables).summary
+    tables["structure"]["element_size"] = "2.5 mm"
+    assert coarse["Q_error"] > abs(run(tables).summary["Q"] / coarse["Q"] - 1) > 0.05
+
+
+@pytest.mark.parametrize(("reach", "warned"), [(0.01, False), (9, True), (25, False)])
+def test_a_support_that_holds_less_than_its_box_is_warned_of(tmp_path, reach, warned):
+    tables = solid_case(tmp_path, supports=[{"on": {"x": mm(-1, reach)}, "fix": "xyz"}])
+    assert ("support" in codes(run(tables).summary)) == warned
+
+
+def test_a_singular_edge_inside_an_excluded_box_is_not_warned_of(tmp_path):
+    tables = solid_case(tmp_path, None, SHEAR, {"weibull_modulus": 5, "exclude": {"x": mm(0, 5)}}, supports=CLAMPED)
+    assert "singular" not in codes(run(tables).summary)
+
+
+def test_a_border_between_materials_is_singular_and_a_probe_takes_its_hotter_side(tmp_path):
+    materials = [STEEL, STEEL | {"youngs_modulus": "3 GPa", "on": {"x": mm(50, 100)}}]
+    tables = solid_case(
+        tmp_path,
+        bar_mesh(counts=(20, 4, 2)),
+        {"a": PULL | {"force": "1 kN"}},
+        {"weibull_modulus": 5},
+        material=materials,
+    )
+    assert "two materials, near (50," in run(tables).summary["warnings"][0]["message"]
+    materials[1]["on"] = {"y": mm(0, 10)}
+    summary = run(tables | {"probes": {"on": mm(50, 0, 0), "beside": mm(50, -0.01, 0)}}).summary
+    assert summary["probes"]["on"]["von_mises"] == pytest.approx(summary["probes"]["beside"]["von_mises"], rel=0.02)
+
+
+@pytest.mark.parametrize(("falls_with", "what"), [([1, 1, 1], "a point load"), ([1, 1, 0], "clamped")])
+def test_imported_stresses_show_their_own_point_loads_and_clamps(tmp_path, falls_with, what):
+    mesh = bar_mesh(counts=(10, 4, 2))
+    stress = np.outer(
+        100 / (1 + np.linalg.norm((mesh.points - [0, 10, 0]) * falls_with, axis=1) / 5), [1, 0, 0, 0, 0, 0]
+    )
+    fields = {"S": stress} | ({"U": np.outer(mesh.points[:, 0], [1, 1, 1])} if what == "clamped" else {})
+    tables = solid_case(
+        tmp_path,
+        mesh,
+        {"a": {"field": "S", "field_unit": "MPa"}},
+        {"weibull_modulus": 5},
+        at_points=fields,
+        supports=[],
+    )
+    assert what in run(tables).summary["warnings"][0]["message"]
+
+
+def test_loads_that_do_not_reach_the_solid_as_written_are_warned_of(tmp_path):
+    assert codes(run(solid_case(tmp_path, None, {"a": PULL | {"on": LEFT}}, supports=CLAMPED)).summary) == ["unloaded"]
+    cart = {"force": "1 kN", "direction": [0, -1, 0], "path": [mm(0, 10, 4), mm(100, 10, 4)], "footprint": mm(40, 8)}
+    assert "footprint" in codes(run(solid_case(tmp_path, None, {"a": cart}, supports=CLAMPED)).summary)

@@ -26,7 +26,11 @@ def inspect_file(path: Path) -> dict[str, Any]:
 
         require_readable(path)
         volume, bounds = describe_step(path)
-        return _described(mesh_step(path)) | {"volume": volume, "bounds": bounds.tolist()}
+        return (
+            _described(mesh_step(path))
+            | {"volume": volume}
+            | dict.fromkeys(["bounds", "solid_bounds"], bounds.tolist())
+        )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -36,7 +40,7 @@ def inspection_text(facts: dict[str, Any]) -> str:
     unit = f"in {facts['unit']}" if "unit" in facts else "in a unit that the file does not state"
     lines = [
         f"{facts['format']}: {facts['nodes']:,} nodes and {facts['elements']:,} solid elements ({kinds})",
-        f"Volume {facts['volume']:.6g}, from {_span(facts['bounds'])}, {unit}",
+        f"Volume {facts['volume']:.6g}, from {_span(facts['solid_bounds'])}, {unit}",
     ]
     if facts["regions"]:
         rows = [
@@ -80,6 +84,7 @@ def _described(contents: Contents) -> dict[str, Any]:
         "element_kinds": dict(+kinds),
         "volume": float(mesh.cell_volumes.sum()),
         "bounds": _bounds(contents.points),
+        "solid_bounds": _bounds(mesh.points),
         "regions": {name: _region(mesh, name) for name in region_names(mesh)},
         "fields": fields,
         "unused": unused_in(contents, built),
@@ -107,8 +112,17 @@ def _peak(field: Field) -> dict[str, float]:
 def _field_cells(field: dict[str, Any]) -> tuple[str, str, str]:
     return (
         str(field["components"]),
-        str(len(field["steps"])),
+        _steps_text(field["steps"]),
         f"{field['max_von_mises']:.6g}" if "max_von_mises" in field else "",
+    )
+
+
+def _steps_text(times: list[float]) -> str:
+    shown = [f"{time:.4g}" for time in times]
+    return (
+        "1"
+        if len(times) == 1
+        else f"{len(times)}, at {', '.join(shown if len(shown) < 7 else [*shown[:3], '...', *shown[-2:]])}"
     )
 
 

@@ -50,7 +50,7 @@ def draw_density(path: Path, mesh: Mesh, density: Floats, is_beam: bool) -> None
             _paint(panels[index], facets, shades, view)
         panels[index].set_axis_off()
         panels[index].set_title(
-            f"Seen from ({', '.join(f'{part:.1f}' for part in view)}), with y up", fontsize="medium"
+            f"From the direction ({', '.join(f'{part:.1f}' for part in view)}), with y up", fontsize="medium"
         )
     if is_beam:
         _side_view(panels[1], mesh, shade)

@@ -101,13 +101,18 @@ def _loads_and_probes(assessment: Assessment, summary: dict[str, Any]) -> str:
         [("load", f"on an area of ({unit}^2)", "resultant (kN)")],
         [("probe", "Von Mises (MPa)", f"displacement ({unit})")],
     )
+    steps = []
     for name, load in summary.get("loads", {}).items():
+        if "result_step" in load:
+            stored = f"stored step {load['result_step']} of {load['steps']}, at time {load['time']:g}"
+            steps += [wrapped(f"The load {name} is {stored}.")] * (load["steps"] > 1)
+            continue
         loads.append(
             (printable(name), f"{load['area'] / size**2:.5g}" if "area" in load else "", _vector(load["force"], 1e-3))
         )
     for name, probe in summary.get("probes", {}).items():
         probes.append((printable(name), f"{probe['von_mises']:.4g}", _vector(probe.get("displacement", []), size)))
-    return "\n\n".join(columns(rows) for rows in (loads, probes) if len(rows) > 1)
+    return "\n\n".join([*steps, *(columns(rows) for rows in (loads, probes) if len(rows) > 1)])
 
 
 def _error(assessment: Assessment, summary: dict[str, Any]) -> str:
@@ -130,12 +135,13 @@ def _study(study: dict[str, Any]) -> str:
     if "extrapolated" in study:
         order = f", order {study['order']:.1f}" if "order" in study else ""
         levels.append((f"extrapolated{order}", study["extrapolated"]))
-    return columns(
+    table = columns(
         [
             ("study", "life at 5%", "life ratio"),
             *((name, _life(own["p05"]), f"{own['life_ratio']:.4f}") for name, own in levels),
         ]
     )
+    return table if "extrapolated" in study else f"{table}\nThe study shows no limit."
 
 
 def _comparison(assessment: Assessment, summary: dict[str, Any]) -> str:

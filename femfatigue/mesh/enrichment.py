@@ -2,7 +2,7 @@
 
 A linear mesh gains its edges' quadratic functions. A quadratic one gains those times a linear function that is odd
 along the edge, and for each triangular face times the third corner's. Products of conforming functions conform.
-Linear hexahedra and wedges gain both, since by symmetry the first alone can miss a section's warping.
+A small mesh of linear hexahedra or wedges gains both: by symmetry, the first alone can miss a coarse section's warping.
 """
 
 from dataclasses import replace
@@ -16,6 +16,7 @@ from femfatigue.mesh.polynomials import Polynomials
 from femfatigue.mesh.shapes import TETRAHEDRON, Shape
 from femfatigue.mesh.solid import Geometry, Mesh, row_labels
 
+_MOST_FOR_BOTH = 20_000
 _EVEN, _ODD = -1, -2
 """In place of the third corner, for the two functions of an edge."""
 
@@ -23,7 +24,8 @@ _EVEN, _ODD = -1, -2
 class EnrichedBasis:
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
-        self._cubic = not mesh.is_linear or all(element.shape is not TETRAHEDRON for element in mesh.elements.values())
+        has_tetrahedra = any(element.shape is TETRAHEDRON for element in mesh.elements.values())
+        self._cubic = not mesh.is_linear or (len(mesh.cells) <= _MOST_FOR_BOTH and not has_tetrahedra)
         self._width = max(len(_added(element, self._cubic)[1]) for element in mesh.elements.values())
         # Each added function belongs to an edge or a face, and is known by its corners.
         owners = np.full((len(mesh.cells), self._width, 3), -1)
@@ -51,8 +53,8 @@ class EnrichedBasis:
         return replace(plain, derivatives=_joined(plain.derivatives, added * self._signs[cells, None, None]))
 
     def held(self, nodes: Flags) -> Flags:
-        """From (nodes, 3) to (functions, 3): an edge or a face is held if all its nodes are."""
-        held = np.concatenate([nodes, np.zeros((self.size - len(nodes), 3), bool)])
+        """From (nodes, components) to (functions, components): an edge or a face is held if all its nodes are."""
+        held = np.concatenate([nodes, np.zeros((self.size - len(nodes), nodes.shape[1]), bool)])
         for kind, element in self.mesh.elements.items():
             rows, needed = self.cells[self.mesh.kinds == kind], _added(element, self._cubic)[2]
             loose = needed @ ~nodes[rows[:, : element.count]]

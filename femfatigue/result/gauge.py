@@ -28,10 +28,12 @@ class Gauge:
 
     def at_points(self, part: Integral, factor: float = 1) -> Floats:
         """Each point's hazard, over the first field's whole."""
+        return self.of_a_specimen(part, factor * part.cubature.severity) * part.specimens
+
+    def of_a_specimen(self, part: Integral, severity: Floats) -> Floats:
         flaws = part.population
-        log_damage = flaws.curve.log_damage(factor * part.cubature.severity) + flaws.table.slope * self._log_load
-        logs = flaws.scatter.log_hazard(log_damage + self._log_life) - log_hazard_at(0.05)
-        return np.asarray(np.exp(np.minimum(logs, 200)) * part.specimens)
+        log_damage = flaws.curve.log_damage(severity) + flaws.table.slope * self._log_load + self._log_life
+        return np.exp(np.minimum(flaws.scatter.log_hazard(log_damage) - log_hazard_at(0.05), 200))
 
     def in_cells(self, integrals: Sequence[Integral]) -> Floats:
         count = len(integrals[0].measure.pieces.mesh.cells)

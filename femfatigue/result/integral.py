@@ -46,10 +46,14 @@ class Integral:
 
     @cached_property
     def flawed_nodes(self) -> Indices:
-        """The nodes of the whole cells or faces that hold flaws."""
+        """The nodes that lie where there are flaws."""
         pieces = self.measure.pieces
-        flawed = np.bincount(self.cubature.cells, self.cubature.weights.sum(axis=1))[: pieces.whole] > 0
-        return np.unique(pieces.nodes[flawed])
+        flawed = np.bincount(self.cubature.cells, self.cubature.weights.sum(axis=1)) > 0
+        rows, vertices = pieces.mesh.cells[pieces.cells[pieces.whole :]], pieces.vertices[..., :3]
+        reached = np.zeros(rows.shape, bool)
+        for vertex in vertices.swapaxes(0, 1):
+            reached |= np.abs(pieces.mesh.points[rows] - vertex[:, None]).max(axis=2) < pieces.mesh.tolerance
+        return np.union1d(pieces.nodes[flawed[: pieces.whole]], rows[reached & flawed[pieces.whole :, None]])
 
     def hottest(self, nodal_severity: Floats) -> float:
         """The largest severity where there are flaws, at a node or an integration point."""

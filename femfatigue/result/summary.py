@@ -65,7 +65,10 @@ def summarise(
         "effective_volume": max(volumes, key=lambda entry: entry["share"])["effective_volume"] if volumes else None,
         "comparison": stressed.comparison.entries(integrals, load),
         "convergence": found.study and found.study.entries(lives["p05"]),
-        "loads": {name: own | {"force": [factor * part for part in own["force"]]} for name, own in found.loads.items()},
+        "loads": {
+            name: own | {key: [factor * part for part in own[key]] for key in own.keys() & {"force"}}
+            for name, own in found.loads.items()
+        },
         "probes": {name: _probe(reading, factor) for name, reading in found.probes.items()},
     }
     return {

@@ -10,9 +10,26 @@ from femfatigue.case.loads import Load
 from femfatigue.errors import InputError
 from femfatigue.mesh.pieces import Pieces
 from femfatigue.mesh.selection import Selection
-from femfatigue.mesh.solid import Basis, Mesh
+from femfatigue.mesh.solid import Basis, Faces, Mesh
 
 _AT_ONCE = 2048
+
+
+@dataclass(frozen=True)
+class Patch:
+    """The part of the surface that a load is on."""
+
+    area: float
+    width: float
+    """Across its narrower way."""
+    covered: float
+    """Its area over that of the whole faces that it lies in."""
+
+
+def patch_of(mesh: Mesh, faces: Indices, area: float, width: float) -> Patch:
+    whole = Pieces.of(mesh, Faces(np.unique(faces)))
+    sizes = np.linalg.norm(whole.weights(np.arange(len(whole)), np.full((1, 1, 3), 0.5)), axis=2)
+    return Patch(area, width, area / float(sizes.sum()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +38,7 @@ class Forces:
     local: Floats
     """(cells, points, 3), as is the next."""
     vectors: Floats
-    area: float | None = None
-    """That which is loaded, if it is on faces."""
+    patch: Patch | None = None
     nodes: Indices | None = None
     """Those which are loaded, if it is on lines or points."""
 
@@ -53,6 +69,8 @@ def unit_forces(mesh: Mesh, load: Load, where: Selection, key: str) -> Forces:
 
     surface = Pieces.of(mesh, where.faces).within(where.box).rule()
     areas = np.linalg.norm(surface.weights, axis=2, keepdims=True)
+    arms = surface.points - (areas * surface.points).sum(axis=(0, 1)) / areas.sum()
+    second = np.einsum("tpi,tpj", areas * arms, arms)
     if load.quantity == "pressure":
         if not np.isin(where.faces.numbers, mesh.surface.numbers).all():
             raise InputError(
@@ -63,10 +81,9 @@ def unit_forces(mesh: Mesh, load: Load, where: Selection, key: str) -> Forces:
         vectors = direction * areas / areas.sum()
     else:
         # The traction is that of a small rigid rotation about the centre, which has no resultant force.
-        arms = surface.points - (areas * surface.points).sum(axis=(0, 1)) / areas.sum()
-        second = np.einsum("tpi,tpj", areas * arms, arms)
         vectors = areas * np.cross(np.linalg.solve(np.trace(second) * np.eye(3) - second, direction), arms)
-    return Forces(surface.cells, surface.local, vectors, float(areas.sum()))
+    width = float(np.sqrt(12 * abs(np.linalg.eigvalsh(second)[1]) / areas.sum()))
+    return Forces(surface.cells, surface.local, vectors, patch_of(mesh, where.faces.numbers, float(areas.sum()), width))
 
 
 def _at_nodes(mesh: Mesh, nodes: Indices, direction: Floats) -> Forces:

@@ -15,7 +15,7 @@ MOST_UNKNOWNS = 20_000_000
 _PROGRAM = 0.4e9
 _FOR_EACH_CELL = 8e3
 _FOR_EACH_POSITION = 20e3
-_ENRICHED = 5e3
+_ENRICHED = 9e3
 # Bytes for each unknown, as a + b log2(cells across the mesh's narrower way). About 1.4 times the measured peak.
 _FACTORS = {"pardiso": (3500, 800), "superlu": (2000, 2500)}
 

@@ -1,7 +1,7 @@
 """A force on a rectangular footprint that follows a path over any surface."""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import product
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from femfatigue.mesh.pieces import Pieces
 from femfatigue.mesh.selection import Selector
 from femfatigue.mesh.soundness import place
 from femfatigue.mesh.surface import unit_normals
-from femfatigue.stresses.forces import Forces
+from femfatigue.stresses.forces import Forces, patch_of
 
 _SAMPLES = np.array([0.5, 0.2, 0.8, 0.001, 0.999])
 _LEAST_COVERED = 0.45
@@ -26,62 +26,84 @@ class _Leg:
     start: float
     end: float
     """Distances along the whole path."""
-    origin: Floats
+    ends: Floats
+    """(2, 3): of the wheel's own line, which is longer on the outside of a bend."""
     along: Floats
     normal: Floats
     strip: Pieces
 
 
 class Route:
+    """At a bend the footprint bends too: two legs meet in the plane that halves their angle."""
+
     def __init__(self, selector: Selector, load: Load, points: Floats, key: str) -> None:
         self._selector, self._load, self._key = selector, load, key
         self._offsets = [-load.track / 2, load.track / 2] if load.track else [0.0]
-        distances = np.cumsum([0, *np.linalg.norm(np.diff(points, axis=0), axis=1)])
-        self.length = float(distances[-1])
+        self.least_covered = 1.0
+        """The least part of the footprint that has been on the surface, at the positions asked for so far."""
+        steps = np.diff(points, axis=0)
+        distances = np.cumsum([0, *np.linalg.norm(steps, axis=1)])
+        self.length, ways = float(distances[-1]), steps / np.diff(distances)[:, None]
+        self._is_closed = np.linalg.norm(points[-1] - points[0]) < selector.mesh.tolerance
+        padded = ways[[-1, *range(len(ways)), 0] if self._is_closed else [0, *range(len(ways)), -1]]
+        joints = padded[:-1] + padded[1:]
+        if (sharpness := np.linalg.norm(joints, axis=1)).min() < 0.75:
+            turn = place(selector.mesh, points[sharpness.argmin()])
+            raise InputError(f"{key}.path: it turns back at {turn}. Give one passage, with no bend above 135°.")
         self._legs = [
-            self._leg(*span, *ends, offset)
-            for span, ends in zip(pairwise(distances), pairwise(points), strict=True)
+            self._leg(distances[i : i + 2], points[i : i + 2], joints[i : i + 2] / sharpness[i : i + 2, None], offset)
+            for i in range(len(ways))
             for offset in self._offsets
         ]
 
     def unit_forces(self, centre: float) -> Forces:
-        """What overhangs the path's ends is not on the structure."""
+        """What overhangs the ends of an open path is not on the structure."""
         length, width = self._load.footprint
-        parts = []
-        for leg in self._legs:
-            start, end = max(centre - length / 2, leg.start), min(centre + length / 2, leg.end)
+        parts, area, nominal = [], 0.0, 0.0
+        for leg, lap in product(self._legs, [-self.length, 0, self.length] if self._is_closed else [0]):
+            start, end = max(centre + lap - length / 2, leg.start), min(centre + lap + length / 2, leg.end)
             if end - start < 1e-6 * min(length, self.length):
                 continue
-            shift = float(leg.origin @ leg.along) - leg.start
-            surface = leg.strip.between(leg.along, start + shift, end + shift).rule()
+            low, high = np.interp([start, end], [leg.start, leg.end], leg.ends @ leg.along)
+            strip = leg.strip.between(
+                leg.along, low if start > leg.start else -np.inf, high if end < leg.end else np.inf
+            )
+            surface = strip.rule()
             areas = np.maximum(surface.weights @ leg.normal, 0)
-            if areas.sum() < _LEAST_COVERED * (end - start) * width and end - start > 0.1 * min(length, self.length):
-                raise InputError(
-                    f"{self._key}.footprint: most of it is off the surface near "
-                    f"{place(self._selector.mesh, leg.origin + (start - leg.start) * leg.along)}. Check it and the "
-                    "path."
-                )
-            share = (end - start) / length / len(self._offsets) / (areas.sum() or 1)
-            parts.append((surface.cells, surface.local, np.multiply.outer(share * areas, self._load.direction)))
-        cells, local, vectors = map(np.concatenate, zip(*parts, strict=True))
-        return Forces(cells, local, vectors)
+            area, nominal = area + areas.sum(), nominal + (high - low) * width
+            parts.append((strip.owners, surface.cells, surface.local, areas / (areas.sum() or 1) * (end - start)))
+        faces, cells, local, shares = map(np.concatenate, zip(*parts, strict=True))
+        self.least_covered = min(self.least_covered, area / nominal)
+        if self.least_covered < _LEAST_COVERED:
+            raise InputError(
+                f"{self._key}.footprint: most of it is off the surface at {centre:.4g} m along the path. Check both."
+            )
+        # A sliver that found no surface leaves its load to the rest.
+        on_path = min(centre + length / 2, self.length) - max(centre - length / 2, 0)
+        shares *= (1 if self._is_closed else on_path / length) / shares.sum()
+        patch = patch_of(self._selector.mesh, faces, area, min(length, width))
+        return Forces(cells, local, np.multiply.outer(shares, self._load.direction), patch)
 
-    def _leg(self, start: float, end: float, first: Floats, last: Floats, offset: float) -> _Leg:
-        mesh, (length, width), along = self._selector.mesh, self._load.footprint, (last - first) / (end - start)
+    def _leg(self, span: Floats, points: Floats, joints: Floats, offset: float) -> _Leg:
+        mesh, (length, width), along = self._selector.mesh, self._load.footprint, _unit(points[1] - points[0])
         normal = -np.array(self._load.direction)
         if not offset or np.linalg.norm(np.cross(normal, along)) < 0.1:
-            normal = self._landing((first + last) / 2, along, np.inf)[1]
+            normal = self._landing(points.mean(axis=0), along, np.inf)[1]
         aside = offset * _unit(np.cross(normal, along))
-        landings = [
-            self._landing(first + aside + part * (last - first), along, min(length, width)) for part in _SAMPLES
-        ]
+        origin, last = ends = points + aside - np.outer(joints @ aside / (joints @ along), along)
+        if (own_length := float((last - origin) @ along)) <= 0:
+            raise InputError(
+                f"{self._key}.track: the path bends too tightly for it at {place(mesh, points[0])}. Ease the bend."
+            )
+        landings = [self._landing(origin + part * (last - origin), along, min(length, width)) for part in _SAMPLES]
         normal = _unit(landings[0][1] - (landings[0][1] @ along) * along)
-        across, origin = np.cross(normal, along), first + aside
+        across = np.cross(normal, along)
 
         faces = mesh.surface[np.isin(self._selector.smooth_labels, [label for label, _ in landings])]
         nodes = mesh.points[mesh.cells[faces.cells]] - origin
         reach = [
-            (along, 0, end - start),
+            (joints[0], 0, np.inf),
+            (joints[1], -np.inf, own_length * float(joints[1] @ along)),
             (across, -width / 2, width / 2),
             (normal, -max(length, width), max(length, width)),
         ]
@@ -93,7 +115,7 @@ class Route:
         strip = Pieces.of(mesh, faces[facing])
         for axis, low, high in reach:
             strip = strip.between(axis, float(origin @ axis) + low, float(origin @ axis) + high)
-        return _Leg(start, end, origin, along, normal, strip)
+        return _Leg(span[0], span[1], ends, along, normal, strip)
 
     def _landing(self, point: Floats, along: Floats, scale: float) -> tuple[int, Floats]:
         """The smooth face under a point of a wheel's path, and its normal. On an edge, that which faces the load."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from femfatigue.arrays import Flags, Floats, Indices
 from femfatigue.mesh.surface import SurfaceEdges
+from femfatigue.stresses.material import Elastic
 from femfatigue.stresses.supports import held_faces
 
 _ORDERS = np.linspace(0.2, 0.999, 400)
@@ -45,6 +46,15 @@ def singular_edges(edges: SurfaceEdges, held: Flags, poisson_ratio: float, expon
     unbounded = exponent * (1 - orders) >= 2
     found = ("a sharp inner corner", corner), ("the edge of a clamped or supported face", border)
     return [Singularity(what, np.unique(edges.ends[own & unbounded])) for what, own in found if np.any(own & unbounded)]
+
+
+def material_borders(edges: SurfaceEdges, material: Elastic, exponent: float) -> list[Singularity]:
+    """Where two materials meet on the surface, 1 − λ grows about as the square of their contrast, to 0.29."""
+    if material.of_cells is None:
+        return []
+    moduli = np.asarray(material.youngs_modulus)[material.of_cells[edges.mesh.surface.cells[edges.faces]]]
+    unbounded = exponent * 0.29 * (np.diff(moduli)[:, 0] / moduli.sum(axis=1)) ** 2 >= 2
+    return [Singularity("the border between two materials", np.unique(edges.ends[unbounded]))]
 
 
 def _free_wedge(angles: Floats) -> Floats:

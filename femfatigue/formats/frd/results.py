@@ -33,6 +33,8 @@ def read_result(cursor: Cursor, header: Passage) -> Result:
     if not components:
         raise title.fault("starts results that have no components", "Export the file again.")
     table = cursor.table(coding_of(header, 73), count, len(components), f"in its {name} results")
+    # A mode's shape has no size, so it must not pass for the last step of a loading.
+    name += {"2": "_MODE", "4": "_BUCKLING"}.get(header.text[56:58].strip(), "")
     return Result(name, time, _columns(components), table)
 
 

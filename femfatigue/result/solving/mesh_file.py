@@ -1,5 +1,6 @@
 """A case's mesh or CAD file as a mesh, with the fields that the case takes from it."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -7,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from femfatigue.arrays import Floats
+from femfatigue.arrays import Flags, Floats
 from femfatigue.case.quantities import LENGTH, parse_unit
 from femfatigue.case.schema import Case
 from femfatigue.errors import InputError
@@ -19,6 +20,7 @@ from femfatigue.mesh.soundness import place
 from femfatigue.result.caution import Caution
 
 MILLIMETRE = 1e-3
+_DISPLACEMENT = re.compile(r"disp|depl|^u$", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,10 @@ class MeshFile:
     mesh: Mesh
     stresses: dict[str, Floats]
     """For each imported load, (cells, nodes, 6) in MPa."""
+    steps: dict[str, dict[str, float]]
+    """For each, which stored step it is."""
+    still: Flags
+    """(nodes, 3): where the file's displacements are zero, which shows the other solver's supports."""
     warnings: list[Caution]
 
 
@@ -44,19 +50,23 @@ def open_mesh(case: Case) -> MeshFile:
                 scalars[name] = _values(built, _field(contents, name, 1), None)[..., 0]
                 if scalars[name].min() < 0:
                     raise InputError(f"{name} is negative somewhere. Make it zero or more.")
+    steps, still = {}, np.zeros((built.mesh.size, 3), bool)
     for name, load in case.loads.items():
         if load.field is not None and load.field_unit:
             with naming(f"loads.{name}.field", path):
                 field = _field(contents, load.field, 6)
             with naming(f"loads.{name}.{'result_step' if load.result_step else 'field'}", path):
                 stresses[name] = load.field_unit * _values(built, field, load.result_step)
+            step = load.result_step or len(field.steps)
+            steps[name] = {"result_step": step, "steps": len(field.steps), "time": float(field.steps[step - 1])}
+            still |= _still(contents, built, field, step)
             if field.location == "elements":
                 message = (
                     f"{load.field} has one value for each element, which misses the peaks at the surface and makes "
                     "the life too long. Export the stresses at the nodes or the integration points."
                 )
                 warnings.append(Caution("element-stresses", message))
-    return MeshFile(replace(built.mesh, scalars=scalars), stresses, warnings)
+    return MeshFile(replace(built.mesh, scalars=scalars), stresses, steps, still, warnings)
 
 
 def mesh_cad(path: Path, size: float | None, local_sizes: Floats | None) -> Mesh:
@@ -98,6 +108,16 @@ def _values(built: Built, field: Field, step: int | None) -> Floats:
     if lacking := np.sum(~np.isfinite(values).all(axis=(1, 2))):
         raise InputError(f"the field has no value on {lacking:,} of {len(values):,} solid elements. Export it for all.")
     return values
+
+
+def _still(contents: Contents, built: Built, stress: Field, step: int) -> Flags:
+    still = np.zeros((built.mesh.size, 3), bool)
+    for name, field in contents.fields.items():
+        if field.components == 3 and list(field.steps) == list(stress.steps) and _DISPLACEMENT.search(name):
+            motion = np.abs(built.at_cell_nodes(field, step - 1)[built.mesh.is_node])
+            # A direction in which nothing moves at all is no sign of a support.
+            still[built.mesh.cells[built.mesh.is_node]] |= motion < 1e-12 * motion.max(axis=0)
+    return still
 
 
 def _cautions(case: Case, contents: Contents, built: Built) -> Iterator[Caution]:

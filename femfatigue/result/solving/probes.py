@@ -1,16 +1,17 @@
 """Stress and displacement at named points, under the loads as written."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from femfatigue.arrays import Floats
 from femfatigue.case.schema import Case
-from femfatigue.cycles.severity import DEVIATOR
+from femfatigue.cycles.severity import DEVIATOR, peak_von_mises
 from femfatigue.errors import InputError
 from femfatigue.mesh.locate import Locator, Nearest
 from femfatigue.mesh.solid import Mesh
 from femfatigue.mesh.soundness import place
+from femfatigue.mesh.surface import surface_edges
 from femfatigue.stresses.finite_element import FiniteElementStresses
 from femfatigue.stresses.source import StressSource
 
@@ -28,7 +29,9 @@ def locate_probes(case: Case, mesh: Mesh) -> dict[str, Nearest]:
     locator = Locator(mesh)
     found = {name: locator.nearest(np.array(point)) for name, point in case.probes.items()}
     for name, nearest in found.items():
-        if nearest.distance > min(0.05 * nearest.size, 0.01 * mesh.extent):
+        if (outside := nearest.distance / nearest.size) > 1e-3 and outside > surface_edges(mesh).bends()[
+            nearest.which
+        ].max() / 6:
             closest = place(mesh, mesh.positions(nearest.which, nearest.local)[0, 0])
             raise InputError(
                 f"probes.{name}: this is outside the solid, which in the mesh's unit is nearest at {closest}. Move it "
@@ -41,7 +44,8 @@ def read_probes(case: Case, mesh: Mesh, unit: StressSource, steady: StressSource
     """Each is the mean over the cells that meet there, in the state with the largest Von Mises stress."""
     readings = {}
     parts = [(case.magnitude, unit), *([(1, steady)] if steady else [])]
-    for name, at in locate_probes(case, mesh).items():
+    for name, found in locate_probes(case, mesh).items():
+        at = _hotter_side(found, unit)
         stress = np.sum(
             np.broadcast_arrays(
                 *(size * part.chunk(at.which, at.local).stress[:, :, 0].mean(axis=0) for size, part in parts)
@@ -56,3 +60,12 @@ def read_probes(case: Case, mesh: Mesh, unit: StressSource, steady: StressSource
         ]
         readings[name] = Reading(stress[:, worst], np.sum(moved, axis=0) if moved else None)
     return readings
+
+
+def _hotter_side(at: Nearest, source: StressSource) -> Nearest:
+    """Stress jumps at a border between materials, so only the cells of one count."""
+    if not isinstance(source, FiniteElementStresses) or source.material.of_cells is None:
+        return at
+    materials = source.material.of_cells[at.which]
+    own = materials == materials[peak_von_mises(source.chunk(at.which, at.local).stress).argmax()]
+    return replace(at, which=at.which[own], local=at.local[own])

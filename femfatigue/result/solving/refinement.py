@@ -110,13 +110,13 @@ def _regular(solved: Solved) -> Floats:
 
 def _error_in(solved: Solved, counted: Floats) -> float:
     return error_from(solved.before, solved.before + counted * (solved.after - solved.before)) + float(
-        counted @ solved.shape_errors
+        counted @ solved.unseen
     )
 
 
 def _smaller_sizes(solved: Solved, counted: Floats, marked: float, probes: list[str]) -> Floats:
     """(points, 4): places and sizes, in the fewest cells that hold this part of the error, and at probes."""
-    mesh, errors = solved.problem.mesh, counted * (np.abs(solved.after - solved.before) + solved.shape_errors)
+    mesh, errors = solved.problem.mesh, counted * (np.abs(solved.after - solved.before) + solved.unseen)
     order = np.argsort(-errors)
     cells = order[: np.searchsorted(np.cumsum(errors[order]), marked * errors.sum()) + bool(marked)]
     for name, at in locate_probes(solved.problem.case, mesh).items():

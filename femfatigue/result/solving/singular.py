@@ -6,18 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from femfatigue.arrays import Flags, Floats
+from femfatigue.mesh.element import CORNER_COUNTS
 from femfatigue.mesh.selection import Selector
 from femfatigue.mesh.soundness import place
 from femfatigue.result.caution import Caution, percent
 from femfatigue.result.gauge import Gauge
 from femfatigue.result.integral import Integral
 from femfatigue.result.solving.solid import Solved
-from femfatigue.stresses.singularities import Singularity, singular_edges
+from femfatigue.stresses.singularities import Singularity, material_borders, singular_edges
 from femfatigue.stresses.supports import held_faces
 
 REAL_SHARE, REAL_CHANGE = 0.02, 0.01
 IMPORTED_SHARE = 0.1
 """With imported stresses nothing can be refined, so the share alone decides."""
+_SPIKE = 0.7
 _CARRYING = 1e-4
 _MOST_NAMED = 3
 
@@ -32,8 +34,14 @@ def singular_in_solution(solved: Solved) -> list[Finding]:
     problem, mesh = solved.problem, solved.problem.mesh
     if problem.case.averaging_length:
         return []
-    ratio = float(np.max(problem.material.poisson_ratio))
-    candidates = singular_edges(problem.selector.edges, problem.held, ratio, _exponent(solved.integrals))
+    edges, ratio, exponent = (
+        problem.selector.edges,
+        float(np.max(problem.material.poisson_ratio)),
+        _exponent(solved.integrals),
+    )
+    candidates = singular_edges(edges, problem.held, ratio, exponent) + material_borders(
+        edges, problem.material, exponent
+    )
 
     faces = mesh.faces[0]
     faces = faces[problem.held[mesh.cells[faces.cells]].any(axis=(1, 2))]
@@ -47,7 +55,7 @@ def singular_in_solution(solved: Solved) -> list[Finding]:
             candidates.append(Singularity(f"the point or line load {name}", forces.nodes))
 
     shares, changes = solved.after / (solved.after.sum() or 1), np.abs(solved.after - solved.before)
-    found = [(one, mesh.touching(one.nodes)) for one in candidates]
+    found = [(one, mesh.touching(one.nodes)) for one in _with_flaws(candidates, solved.integrals)]
     return [
         _finding(problem.selector, one, cells, shares)
         for one, cells in found
@@ -55,11 +63,35 @@ def singular_in_solution(solved: Solved) -> list[Finding]:
     ][:_MOST_NAMED]
 
 
-def singular_in_import(selector: Selector, held: Flags, integrals: Sequence[Integral]) -> list[Finding]:
-    shares = Gauge(integrals).in_cells(integrals)
-    candidates = singular_edges(selector.edges, held, 0.3, _exponent(integrals))
-    found = [(one, selector.mesh.touching(one.nodes)) for one in candidates]
-    return [_finding(selector, one, cells, shares) for one, cells in found if shares[cells].sum() > IMPORTED_SHARE]
+def singular_in_import(
+    selector: Selector, held: Flags, integrals: Sequence[Integral], severity: Floats
+) -> list[Caution]:
+    """`severity` is at the nodes. A cell counts for an edge only if it is hottest there."""
+    mesh, shares = selector.mesh, Gauge(integrals).in_cells(integrals)
+    in_cells, found = severity[mesh.cells], []
+    for one in _with_flaws(singular_edges(selector.edges, held, 0.3, _exponent(integrals)), integrals):
+        cells = (in_cells * np.isin(mesh.cells, one.nodes)).max(axis=1) > 0.98 * in_cells.max(axis=1)
+        if shares[cells].sum() > IMPORTED_SHARE:
+            found.append(_finding(selector, one, cells, shares).caution)
+
+    # Point loads and supports are not known, but show as a spike at one node.
+    flawed = np.unique(np.concatenate([part.flawed_nodes for part in integrals]))
+    if len(flawed) and not found:
+        peak = flawed[[severity[flawed].argmax()]]
+        cells = mesh.touching(peak)
+        corners = np.setdiff1d(
+            mesh.cells[cells][np.arange(mesh.cells.shape[1]) < CORNER_COUNTS[mesh.kinds[cells], None]], peak
+        )
+        if shares[cells].sum() > IMPORTED_SHARE and severity[corners].max() < _SPIKE * severity[peak[0]]:
+            found.append(
+                _finding(selector, Singularity("what seems a point load or support", peak), cells, shares).caution
+            )
+    return found
+
+
+def _with_flaws(candidates: list[Singularity], integrals: Sequence[Integral]) -> list[Singularity]:
+    flawed = np.concatenate([part.flawed_nodes for part in integrals])
+    return [Singularity(one.what, np.intersect1d(one.nodes, flawed)) for one in candidates]
 
 
 def _exponent(integrals: Sequence[Integral]) -> float:

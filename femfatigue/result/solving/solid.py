@@ -18,6 +18,7 @@ from femfatigue.progress import Progress
 from femfatigue.result.gauge import Gauge
 from femfatigue.result.integral import Integral, integrate
 from femfatigue.result.populations import populations_of
+from femfatigue.result.solving import blind_spots
 from femfatigue.result.solving.plan import MOST_AUTOMATIC_WORK
 from femfatigue.result.solving.probes import locate_probes
 from femfatigue.stresses.assembly import upper_stiffness
@@ -57,15 +58,17 @@ class Solved:
     """(cells,): shares of the hazard, at the tried positions."""
     after: Floats
     """The same with one more degree, over the same total."""
-    shape_errors: Floats
-    """(cells,): what the mesh's way of following a curved surface may add."""
+    unseen: Floats
+    """(cells,): errors that one more degree does not show."""
+    under_small_loads: float
+    """The part of their sum that lies under loads that are much smaller than their elements."""
     settled: bool
     probe_changes: dict[str, float]
     """By what part of itself each probe's stress changes with one more degree."""
 
     @property
     def mesh_error(self) -> float:
-        return error_from(self.before, self.after) + float(self.shape_errors.sum())
+        return error_from(self.before, self.after) + float(self.unseen.sum())
 
     @property
     def quadrature_error(self) -> float:
@@ -91,7 +94,7 @@ def solve_solid(problem: Problem, passage: Passage | None, solver: str, progress
     richer = EnrichedBasis(mesh)
     fixed = np.flatnonzero(richer.held(problem.held))
     size, operations = factor_cost(mesh, 3 * richer.size, solver)
-    direct = operations < MOST_DIRECT_OPERATIONS and size < available_memory() / 2
+    direct = operations < MOST_DIRECT_OPERATIONS and size < available_memory() / 4
     # Assembling takes more memory than the matrix keeps, so it comes before the factors are there.
     progress("Assembling the stiffness", None)
     upper = None if direct else upper_stiffness(richer, material)
@@ -122,20 +125,17 @@ def solve_solid(problem: Problem, passage: Passage | None, solver: str, progress
     del upper, stiffness
 
     enriched = FiniteElementStresses(richer, material, better)
-    improved = _averaged(case, enriched, solver)
+    improved = _averaged(problem, enriched, solver)
     before = (
         integrals if len(tried) == source.state_count else [part.resampled(source.only(tried)) for part in integrals]
     )
     shares = [gauge.in_cells(parts) for parts in (before, [part.resampled(improved) for part in integrals])]
-    total = shares[0].sum() or 1
-    estimate = (
-        reactions,
-        shares[0] / total,
-        shares[1] / total,
-        _shape_errors(problem, gauge, integrals),
-        settled,
-        _probe_changes(case, elastic.only(tried), enriched),
-    )
+    first, second = (own / (shares[0].sum() or 1) for own in shares)
+    small_loads = blind_spots.of_small_loads(problem, gauge, integrals)
+    unseen = blind_spots.of_curved_surfaces(problem, gauge, integrals) + small_loads
+    unseen += blind_spots.of_averaging(problem, np.abs(second - first) / max(second.sum(), 1))
+    probes = _probe_changes(case, elastic.only(tried), enriched)
+    estimate = reactions, first, second, unseen, float(small_loads.sum()), settled, probes
     return Solved(problem, passage, elastic, steady, source, integrals, step_error, *estimate)
 
 
@@ -145,7 +145,7 @@ def unit_solution(
     mesh = problem.mesh
     displacements = stiffness.displacements(problem.varying_loads(mesh, positions_of(passage)), progress)
     elastic = FiniteElementStresses(mesh, problem.material, displacements)
-    source = _averaged(problem.case, elastic, solver)
+    source = _averaged(problem, elastic, solver)
     tolerance = quadrature_tolerance(len(mesh.cells) * source.state_count)
     return elastic, source, integrate(source, problem.selector, populations_of(problem.case), tolerance, progress)
 
@@ -159,8 +159,9 @@ def positions_of(passage: Passage | None) -> Floats:
     return np.zeros(1) if passage is None else passage.positions()
 
 
-def _averaged(case: Case, elastic: FiniteElementStresses, solver: str) -> Stresses:
-    return averaged(elastic, elastic.basis, case.averaging_length, solver) if case.averaging_length else elastic
+def _averaged(problem: Problem, elastic: FiniteElementStresses, solver: str) -> Stresses:
+    length = problem.case.averaging_length
+    return averaged(elastic, elastic.basis, length, problem.held, solver) if length else elastic
 
 
 def _step_error(
@@ -171,16 +172,6 @@ def _step_error(
     fewer = gauge.in_cells([part.resampled(source.only(passage.alternate())) for part in integrals]).sum()
     change = max(gauge.in_cells(integrals).sum(), 1e-300) / max(fewer, 1e-300) - 1
     return float(change * (1 if passage.length / passage.steps <= case.vehicle.footprint[0] / 4 else 2))
-
-
-def _shape_errors(problem: Problem, gauge: Gauge, integrals: list[Integral]) -> Floats:
-    """No degree shows these. A parabola through an arc of θ radians ripples the stress by about θ² / 25, which adds
-    half the square of k times that. Flat facets that meet at θ are off the arc by θ² / 12 of its radius.
-    """
-    shares = gauge.in_cells(integrals)
-    exponent = sum(gauge.at_points(part).sum() * gauge.exponent(part) for part in integrals)
-    ripple = exponent * problem.selector.edges.bends() ** 2
-    return np.asarray(shares * (ripple / 12 if problem.mesh.faceted else (ripple / 25) ** 2 / 2))
 
 
 def _probe_changes(case: Case, plain: FiniteElementStresses, enriched: FiniteElementStresses) -> dict[str, float]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from femfatigue.case.schema import Case
+from femfatigue.mesh.pieces import Pieces
 from femfatigue.mesh.shapes import TETRAHEDRON
 from femfatigue.mesh.solid import Mesh, row_labels
 from femfatigue.mesh.soundness import place
@@ -24,7 +25,14 @@ _SMALLEST, _LARGEST = 2e-4, 3e3
 def of_solid(refined: Refined) -> list[Caution]:
     solved, mesh = refined.solved, refined.solved.problem.mesh
     singular = [finding.caution for finding in singular_in_solution(solved)]
-    others = *_too_stiff(solved), *_unjoined(mesh), *_distorted(solved), *_odd_size(mesh), *_large_motion(solved)
+    others = (
+        *_too_stiff(solved),
+        *_unjoined(mesh),
+        *_distorted(solved),
+        *_odd_size(mesh),
+        *_large_motion(solved),
+        *_not_as_written(solved),
+    )
     return [*singular, *_unconverged(refined, bool(singular)), *others, *refined.warnings]
 
 
@@ -50,23 +58,21 @@ def of_import(case: Case, integrals: Sequence[Integral], error: float) -> list[C
     return [*found, *_odd_size(mesh)]
 
 
-def of_study(study: Study, given: Sequence[Caution]) -> list[Caution]:
+def with_study(given: list[Caution], study: Study, raises_the_error: bool) -> list[Caution]:
+    messages = []
     if len(study.levels) == 1:
-        return [
-            Caution(
-                "unconverged",
-                "No finer mesh fits the memory or the limit on work, so there is no study. Start it from a coarser "
-                "one.",
-            )
-        ]
-    if study.rate is None and not study.singular:
-        message = "Each refinement changes the life about as much as the one before, so the study shows no limit."
-        return [Caution("unconverged", f"{message} Look for a sharp corner or a support at the first hot spot.")]
-    if study.error > UNCONVERGED and all(caution.code != "unconverged" for caution in given):
-        return [
-            Caution("unconverged", f"Q is off by {percent(study.error)} from the study's limit. Take a finer mesh.")
-        ]
-    return []
+        messages.append(
+            "No finer mesh fits the memory or the limit on work, so there is no study. Start it from a coarser one."
+        )
+    elif study.rate is None and not study.singular:
+        messages.append(
+            "Each refinement changes the life about as much as the one before, so the study shows no limit. Look for "
+            "a sharp corner or a support at the first hot spot."
+        )
+    if raises_the_error and study.error > UNCONVERGED:
+        given = [caution for caution in given if not caution.message.startswith("Q may be off")]
+        messages.append(f"The study shows that Q is off by {percent(study.error)} or more. Take a finer mesh.")
+    return given + [Caution("unconverged", message) for message in messages]
 
 
 def _unconverged(refined: Refined, singular: bool) -> Iterator[Caution]:
@@ -81,6 +87,8 @@ def _unconverged(refined: Refined, singular: bool) -> Iterator[Caution]:
         )
     if solved.passage and solved.passage.length / solved.passage.steps > case.vehicle.footprint[0] * (1 + 1e-9):
         reasons.append("The load's steps are longer than its footprint, so the stress under it is missed.")
+    if reasons and solved.under_small_loads > solved.error / 3:
+        reasons.append("A load is much smaller than the elements under it, which miss the stress there.")
     if not solved.settled:
         reasons.append("The error's estimate did not settle, as happens with very thin elements, and may be too low.")
     if singular:
@@ -135,6 +143,39 @@ def _distorted(solved: Solved) -> Iterator[Caution]:
             "of the hazard."
         )
         yield Caution("distorted", f"{message} Mesh that place again.")
+
+
+def _not_as_written(solved: Solved) -> Iterator[Caution]:
+    problem, case, mesh = solved.problem, solved.problem.case, solved.problem.mesh
+    for index, support in enumerate(case.supports):
+        where = problem.selector.select(support.on, "supports")
+        if where.box and len(where.faces):
+            whole, held = (
+                Pieces.of(mesh, where.faces),
+                Pieces.of(mesh, problem.selector.faces_within(where.nodes, where.faces)),
+            )
+            touched, asked, got = (
+                np.linalg.norm(own.rule().weights, axis=2).sum() for own in (whole, whole.within(where.box), held)
+            )
+            if asked - got > 0.1 * max(asked, touched - got):
+                ends = " to ".join(place(mesh, end(mesh.points[where.nodes], axis=0)) for end in (np.min, np.max))
+                message = (
+                    f"{case.key('supports', index, 'on')} holds whole nodes, from {ends}, and so only "
+                    f"{got / asked:.0%} of the surface in its box."
+                )
+                yield Caution(
+                    "support", f"{message} Give the mesh nodes on the box's limits, or the part a face there."
+                )
+    if case.moving_name and problem.route.least_covered < 0.9:
+        message = (
+            f"In places only {problem.route.least_covered:.0%} of the footprint is on the surface, and that part "
+            "takes the whole force."
+        )
+        yield Caution("footprint", f"{message} Check the path and the footprint.")
+    if not solved.elastic.displacements.any() and any(load.value for load in case.loads.values() if not load.steady):
+        yield Caution(
+            "unloaded", "The loads cause no stress: they cancel, or lie on the supports. Check their on and direction."
+        )
 
 
 def _odd_size(mesh: Mesh) -> Iterator[Caution]:

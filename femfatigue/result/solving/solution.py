@@ -9,6 +9,7 @@ import numpy as np
 
 from femfatigue.arrays import Floats, Indices
 from femfatigue.case.schema import Case
+from femfatigue.cycles.severity import DEVIATOR
 from femfatigue.errors import InputError
 from femfatigue.mesh.selection import Selector
 from femfatigue.mesh.solid import Mesh
@@ -73,10 +74,10 @@ def solve(case: Case, progress: Progress, converge: bool = False) -> Solution:
         return solution
     found = solution.findings
     study = run_study(case, solved, found.counts, progress)
-    warnings = found.warnings + solid_trust.of_study(study, found.warnings)
-    return replace(
-        solution, findings=replace(found, study=study, error=max(found.error, study.error), warnings=warnings)
-    )
+    # With no limit there is no distance from it, and the run's own estimate stands.
+    error = found.error if study.singular else max(found.error, study.error)
+    warnings = solid_trust.with_study(found.warnings, study, error > found.error)
+    return replace(solution, findings=replace(found, study=study, error=error, warnings=warnings))
 
 
 def _beam(case: Case, progress: Progress) -> tuple[Solution, Solved | SolvedBeam]:
@@ -93,7 +94,7 @@ def _solid(case: Case, progress: Progress) -> tuple[Solution, Solved | SolvedBea
     solved, mesh, positions = refined.solved, refined.solved.problem.mesh, positions_of(refined.solved.passage)
     counts = {"unknowns": mesh.points.size} | ({"positions": len(positions)} if solved.passage else {})
     loads = {
-        name: ({} if forces.area is None else {"area": forces.area})
+        name: ({"area": forces.patch.area} if forces.patch else {})
         | {"force": (forces.vectors.sum(axis=(0, 1)) * (1 if case.loads[name].steady else case.magnitude)).tolist()}
         for name, forces in solved.problem.fixed_loads.items()
     }
@@ -110,12 +111,13 @@ def _imported(case: Case, progress: Progress) -> Solution:
         parts[int(case.loads[name].steady)] += values
     varying, steady = (InterpolatedStresses.at_cell_nodes(mesh, values) for values in parts)
     length, held = case.averaging_length, held_nodes(case, selector)
-    source = averaged(varying, mesh, length, choose_solver()) if length else varying
+    source = averaged(varying, mesh, length, held, choose_solver()) if length else varying
     integrals = integrate(source, selector, populations_of(case), quadrature_tolerance(len(mesh.cells)), progress)
-    singular = [] if length else [finding.caution for finding in singular_in_import(selector, held, integrals)]
+    severity = mesh.nodal_mean(np.linalg.norm(parts[0] @ DEVIATOR.T, axis=2))
+    singular = [] if length else singular_in_import(selector, held | file.still, integrals, severity)
     error = max(part.cubature.error for part in integrals)
     warnings = [*file.warnings, *singular, *solid_trust.of_import(case, integrals, error)]
-    findings = Findings(integrals, error, warnings, read_probes(case, mesh, varying, steady))
+    findings = Findings(integrals, error, warnings, read_probes(case, mesh, varying, steady), loads=file.steps)
 
     def frames() -> Iterator[Frame]:
         yield Frame(0, np.column_stack([mesh.nodal_mean(parts[0, ..., component]) for component in range(6)]), None)
