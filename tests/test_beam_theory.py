@@ -114,6 +114,19 @@ def test_hot_points_against_a_search_and_finite_differences(length, height, widt
             assert point.lengths[axis] == pytest.approx(abs(derivative) ** (-1 / order), rel=1e-3)
 
 
+def test_the_hot_spots_are_the_papers_hot_points():
+    spots = run(theory_case("cartiaux", {"divisions": [80, 8, 2]}, fatigue={"weibull_modulus": 10})).summary[
+        "hot_spots"
+    ]
+    places = sorted(
+        (round(min(spot["position"][0], 20 - spot["position"][0])), abs(spot["position"][1])) for spot in spots
+    )
+    # The two on each face are one hot spot, since the severity dips by only 2% at midspan.
+    assert places == [(0, 0), (0, 0), (8, 0.6575), (8, 0.6575)]
+    assert sum(spot["share"] for spot in spots) == pytest.approx(1)
+    assert sorted(spot["severity"] for spot in spots) == pytest.approx([116.787] * 2 + [118.907] * 2, rel=1e-4)
+
+
 def test_laplace_becomes_exact_as_the_exponent_grows():
     summary = run(theory_case("cartiaux", fatigue={"weibull_modulus": 300})).summary
     assert summary["comparison"]["laplace"]["ratio"] == pytest.approx(1, abs=0.01)

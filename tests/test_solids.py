@@ -248,7 +248,7 @@ def test_imported_stresses_at_nodes_or_by_element(tmp_path):
     ("load", "value", "message"),
     [
         ({"field": "sigma"}, 1.0, "loads.a.field: .*Use one of stress"),
-        ({"result_step": 2}, 1.0, "loads.a.result_step: .*has 1 step"),
+        ({"result_step": 2}, 1.0, "loads.a.result_step: .*Give 1 to 1"),
         ({"field_unit": "mm"}, 1.0, "loads.a.field_unit: .*MPa"),
         ({}, np.nan, "loads.a.field: .*no value on 16 of 16"),
     ],

@@ -79,7 +79,7 @@ def _side_view(axes: Axes, mesh: Mesh, shade: Floats) -> None:
     axes.contourf(x, y, darkest.clip(0, 1), np.linspace(0, 1, 101), cmap=_COLOURS)
     for junction in y[1], y[-2]:
         axes.axhline(junction, color="white", linewidth=0.6, linestyle="--")
-    axes.set(xlabel="x (m)", ylabel="y (m)")
+    axes.set(xlabel="x (m)", ylabel="y (m)", xlim=(0, mesh.points[:, 0].max()))
     axes.set_title("From the side, not to scale: the largest value across the width", fontsize="medium")
 
 

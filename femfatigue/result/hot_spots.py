@@ -1,6 +1,7 @@
 """Separate peaks of the severity, ranked by their share of failures.
 
-Each node climbs to its peak. Two peaks are one hot spot unless the severity dips by 5% on every way between them.
+Each node climbs to its peak. Two peaks are one hot spot unless the severity dips by 5% on every way between them
+and they are 1% of the structure's size apart.
 """
 
 from collections.abc import Sequence
@@ -12,7 +13,7 @@ from femfatigue.arrays import Floats, Indices
 from femfatigue.mesh.solid import Mesh
 from femfatigue.result.integral import Integral
 
-DIP, LEAST_SHARE, MOST_SPOTS = 0.05, 0.005, 10
+DIP, APART, LEAST_SHARE, MOST_SPOTS = 0.05, 0.01, 0.005, 10
 
 
 def hot_spots(integrals: Sequence[Integral], nodal_severity: Floats, in_cells: Floats) -> list[dict[str, Any]]:
@@ -21,7 +22,7 @@ def hot_spots(integrals: Sequence[Integral], nodal_severity: Floats, in_cells: F
     severity, positions = _where_flaws_are(mesh, integrals, nodal_severity)
     if not severity.any():
         return []
-    peaks = _peaks(severity, _neighbours(mesh))
+    peaks = _peaks(severity, positions / mesh.extent, _neighbours(mesh))
     at_nodes = np.where(mesh.is_node, severity[mesh.cells], 0)
     exponent = min(part.population.steepest_exponent for part in integrals)
     weights = (at_nodes / np.maximum(at_nodes.max(axis=1, keepdims=True), 1e-300)) ** exponent
@@ -72,7 +73,7 @@ def _neighbours(mesh: Mesh) -> Indices:
     return np.concatenate(links)
 
 
-def _peaks(severity: Floats, links: Indices) -> Indices:
+def _peaks(severity: Floats, positions: Floats, links: Indices) -> Indices:
     """For each node, the highest node of its hot spot."""
     by_rank = np.lexsort([-np.arange(len(severity)), (severity / severity.max()).round(7)])
     rank = np.argsort(by_rank)
@@ -95,7 +96,8 @@ def _peaks(severity: Floats, links: Indices) -> Indices:
 
     for ends in passes:
         lower, higher = sorted(map(top, peak[ends]), key=rank.__getitem__)
-        if severity[ends].min() >= (1 - DIP) * severity[lower]:
+        near = np.linalg.norm(positions[lower] - positions[higher]) < APART
+        if near or severity[ends].min() >= (1 - DIP) * severity[lower]:
             joined[lower] = higher
     while not np.array_equal(further := joined[joined], joined):
         joined = further

@@ -13,6 +13,7 @@ from femfatigue.mesh.surface import SurfaceEdges
 from femfatigue.stresses.material import Elastic
 from femfatigue.stresses.supports import held_faces
 
+INNER_CORNER = "a sharp inner corner"
 _ORDERS = np.linspace(0.2, 0.999, 400)
 
 
@@ -44,7 +45,7 @@ def singular_edges(edges: SurfaceEdges, held: Flags, poisson_ratio: float, expon
     orders = np.where(border & (lengthwise > 0.5), np.minimum(orders, np.pi / (2 * angles)), orders)
 
     unbounded = exponent * (1 - orders) >= 2
-    found = ("a sharp inner corner", corner), ("the edge of a clamped or supported face", border)
+    found = (INNER_CORNER, corner), ("the edge of a clamped or supported face", border)
     return [Singularity(what, np.unique(edges.ends[own & unbounded])) for what, own in found if np.any(own & unbounded)]
 
 

@@ -101,9 +101,7 @@ def _field(contents: Contents, wanted: str, components: int) -> Field:
 
 def _values(built: Built, field: Field, step: int | None) -> Floats:
     if (step or 1) > len(field.steps):
-        raise InputError(
-            f"the field has {len(field.steps)} steps. Give one from 1 to that, or leave it out for the last."
-        )
+        raise InputError(f"the field has no step {step}. Give 1 to {len(field.steps)}, or leave it out for the last.")
     values = built.at_cell_nodes(field, (step or len(field.steps)) - 1)
     if lacking := np.sum(~np.isfinite(values).all(axis=(1, 2))):
         raise InputError(f"the field has no value on {lacking:,} of {len(values):,} solid elements. Export it for all.")

@@ -26,7 +26,7 @@ from femfatigue.stresses.memory import MOST_UNKNOWNS, mesh_bytes
 from femfatigue.stresses.problem import Problem
 
 TOLERANCE, MOST_ELEMENTS = 0.01, 50_000
-_MOST_ROUNDS, _PROBE_ROUNDS, _BLIND_ROUNDS = 8, 4, 2
+_MOST_ROUNDS, _PROBE_ROUNDS, _BLIND_ROUNDS = 15, 4, 2
 _MARKED, _SHRINK = 0.8, 0.55
 
 

@@ -13,7 +13,7 @@ from femfatigue.result.caution import Caution, percent
 from femfatigue.result.gauge import Gauge
 from femfatigue.result.integral import Integral
 from femfatigue.result.solving.solid import Solved
-from femfatigue.stresses.singularities import Singularity, material_borders, singular_edges
+from femfatigue.stresses.singularities import INNER_CORNER, Singularity, material_borders, singular_edges
 from femfatigue.stresses.supports import held_faces
 
 REAL_SHARE, REAL_CHANGE = 0.02, 0.01
@@ -66,11 +66,12 @@ def singular_in_solution(solved: Solved) -> list[Finding]:
 def singular_in_import(
     selector: Selector, held: Flags, integrals: Sequence[Integral], severity: Floats
 ) -> list[Caution]:
-    """`severity` is at the nodes. A cell counts for an edge only if it is hottest there."""
+    """An inner corner may just run along the stress, so a cell counts only if hottest there."""
     mesh, shares = selector.mesh, Gauge(integrals).in_cells(integrals)
     in_cells, found = severity[mesh.cells], []
     for one in _with_flaws(singular_edges(selector.edges, held, 0.3, _exponent(integrals)), integrals):
         cells = (in_cells * np.isin(mesh.cells, one.nodes)).max(axis=1) > 0.98 * in_cells.max(axis=1)
+        cells = cells if one.what == INNER_CORNER else mesh.touching(one.nodes)
         if shares[cells].sum() > IMPORTED_SHARE:
             found.append(_finding(selector, one, cells, shares).caution)
 

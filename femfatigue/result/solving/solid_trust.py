@@ -94,7 +94,7 @@ def _unconverged(refined: Refined, singular: bool) -> Iterator[Caution]:
     if singular:
         remedy = "Deal with the singularity first."
     elif refined.stopped_short and case.structure.cad:
-        remedy = "Refinement stopped at its limit: raise max_elements."
+        remedy = "Refinement stopped at its limit: raise max_elements, or start from a smaller element_size."
     else:
         remedy = (
             f"Refine the mesh at the hot spots, or set a smaller element_size{' and step' * bool(solved.passage)}. "
