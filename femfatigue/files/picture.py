@@ -36,7 +36,8 @@ def draw_density(path: Path, mesh: Mesh, density: Floats, is_beam: bool) -> None
     views = _ASLANT[None] if is_beam else np.outer([1, -1], _facing_the_peak(mesh, shade))
     images = _render(facets, shades.clip(0, 1), views)
 
-    aspect = images[0].shape[0] / images[0].shape[1] if images else 0.4
+    across, upwards, _ = np.ptp(_projected(facets, views[0]), axis=(0, 1))
+    aspect = upwards / across
     stacked = is_beam or aspect < 0.5
     height = min(9 * aspect, 4.5) if stacked else min(4.7 * aspect, 6)
     heights = [height, 2.6 if is_beam else height] if stacked else [height]
@@ -83,11 +84,16 @@ def _side_view(axes: Axes, mesh: Mesh, shade: Floats) -> None:
     axes.set_title("From the side, not to scale: the largest value across the width", fontsize="medium")
 
 
+def _projected(points: Floats, view: Floats) -> Floats:
+    """To the right, upwards, and towards the viewer."""
+    right = np.cross([0, 1, 0], view)
+    axes = np.array([right, np.cross(view, right), view])
+    return np.asarray(points @ axes.T / np.linalg.norm(axes, axis=1))
+
+
 def _paint(axes: Axes, facets: Floats, shades: Floats, view: Floats) -> None:
     """Without OpenGL: flat facets, the furthest first."""
-    right = np.cross([0, 1, 0], view)
-    frame = np.array([axis / np.linalg.norm(axis) for axis in (right, np.cross(view, right), view)])
-    seen = facets @ frame.T
+    seen = _projected(facets, view)
     order = np.argsort(seen[..., 2].mean(axis=1))
     normals = np.cross(seen[:, 2] - seen[:, 0], seen[:, 3] - seen[:, 1])
     light = 0.7 + 0.3 * np.abs(normals[:, 2]) / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)

@@ -89,6 +89,8 @@ def _where(assessment: Assessment, summary: dict[str, Any]) -> str:
         position = ", ".join(f"{round(value / size, 7) + 0.0:.4g}" for value in spot["position"])
         rows.append((position, f"{spot['share']:.0%}", f"{spot['severity'] * assessment.load:.4g}"))
     lines += [columns(rows)] * (len(rows) > 1)
+    if "max_severity" in summary:
+        lines.append(f"Peak stress: {summary['max_severity'] * assessment.load:.4g} MPa")
     if volume := summary.get("effective_volume"):
         whole = summary["size"]["volume"] * assessment.case.structure.copies
         lines.append(f"Effective volume: {volume / size**3:.4g} {unit}^3 of {whole / size**3:.4g}")
