@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from cases import EXAMPLE, case, run, theory_case
 from femfatigue import InputError
-from femfatigue.case.quantities import FORCE, LENGTH, STRESS, VOLUME, parse_quantity
 from femfatigue.case.reader import read_case
+from femfatigue.quantities import FORCE, LENGTH, STRESS, VOLUME, parse_quantity
 
 TEXT = EXAMPLE.read_text(encoding="utf-8").replace("cm^3", "cm³")
 

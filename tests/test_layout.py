@@ -8,6 +8,7 @@ import femfatigue
 from cases import ROOT
 
 STAGES = [
+    "tables",
     "case",
     "formats",
     "mesh",

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from cases import as_toml, codes, run, theory_case
 from femfatigue import InputError
-from femfatigue.case import table
 from femfatigue.case.reader import read_case
 from femfatigue.cli import main
+from femfatigue.tables import table
 
 BLOCKS = (1, 1.6, 0.5), (6000, 100, 300)
 

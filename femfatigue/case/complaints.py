@@ -7,8 +7,8 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from femfatigue.case.base import Conflict, Table
-from femfatigue.case.cycles import Block
 from femfatigue.case.schema import Case
+from femfatigue.case.series import Block
 
 Location = tuple[int | str, ...]
 

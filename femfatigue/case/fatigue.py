@@ -9,8 +9,8 @@ from pydantic import PlainValidator, model_validator
 from femfatigue.case import values
 from femfatigue.case.base import Conflict, Table
 from femfatigue.case.places import Place
-from femfatigue.case.quantities import AREA, VOLUME, parse_quantity
 from femfatigue.case.values import require
+from femfatigue.quantities import AREA, VOLUME, parse_quantity
 
 LARGEST_EXPONENT = 1000
 _SCATTERS = "weibull_modulus", "log10_std", "scatter"

@@ -7,7 +7,7 @@ from pydantic import PlainValidator, model_validator
 
 from femfatigue.case import values
 from femfatigue.case.base import Conflict, Table
-from femfatigue.case.quantities import LENGTH, parse_quantity
+from femfatigue.quantities import LENGTH, parse_quantity
 
 
 def _limits(value: Any) -> tuple[float, float]:

@@ -12,8 +12,8 @@ from femfatigue.case.base import Conflict
 from femfatigue.case.complaints import complaint
 from femfatigue.case.rules import require_consistent
 from femfatigue.case.schema import Case
-from femfatigue.case.text import read_text
 from femfatigue.errors import InputError
+from femfatigue.text import read_text
 
 MOST_BYTES = 1_000_000
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
-from femfatigue.case.quantities import (
+from femfatigue.quantities import (
     FORCE,
     LENGTH,
     MOMENT,

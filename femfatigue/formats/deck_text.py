@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from femfatigue.case.text import read_text
 from femfatigue.errors import InputError
+from femfatigue.text import read_text
 
 MOST_DECK_BYTES = 500_000_000
 MOST_INCLUDES = 5000

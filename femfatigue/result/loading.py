@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from femfatigue.arrays import Floats
-from femfatigue.case.cycles import Series
 from femfatigue.case.schema import Case
+from femfatigue.case.series import Series
 from femfatigue.cycles.blocks import Blocks
 from femfatigue.cycles.load_laws import GammaLoads, LoadLaw, LognormalLoads, ObservedLoads
 from femfatigue.cycles.random_loads import RandomLoading

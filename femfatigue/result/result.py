@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 
 from femfatigue.arguments import checked, non_negative, probabilities
 from femfatigue.arrays import Floats
-from femfatigue.case.quantities import parse_number
 from femfatigue.case.reader import with_cycles
 from femfatigue.case.schema import Case
 from femfatigue.errors import InputError
 from femfatigue.mesh.export import vtk_cells
+from femfatigue.quantities import parse_number
 from femfatigue.result.caution import issue
 from femfatigue.result.summary import Stressed
 from femfatigue.weakest_link.life import Life

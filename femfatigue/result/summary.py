@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from femfatigue.arrays import Floats
-from femfatigue.case.cycles import Series
 from femfatigue.case.schema import Case
+from femfatigue.case.series import Series
 from femfatigue.cycles.blocks import Blocks
 from femfatigue.cycles.severity import DEVIATOR
 from femfatigue.result import trust

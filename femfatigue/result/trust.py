@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from femfatigue.case.cycles import Series
-from femfatigue.case.quantities import FORCE, parse_quantity
 from femfatigue.case.schema import Case
+from femfatigue.case.series import Series
+from femfatigue.quantities import FORCE, parse_quantity
 from femfatigue.result.caution import Caution, percent
 from femfatigue.result.gauge import Gauge
 from femfatigue.result.integral import Integral

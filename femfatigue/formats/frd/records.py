@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from femfatigue.arrays import Floats, Indices
-from femfatigue.case.text import read_text
 from femfatigue.errors import InputError
 from femfatigue.formats.deck_text import Passage, fortran_real
 from femfatigue.formats.reading import MOST_BYTES
+from femfatigue.text import read_text
 
 _NODE_BLOCK = re.compile(rb"^ {0,4}2C[^\n]*", re.MULTILINE)
 _BLOCK_END = re.compile(rb"\n -3[ \t\r]*(?=\n)")

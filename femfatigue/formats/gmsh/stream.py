@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from femfatigue.case.text import read_text
 from femfatigue.errors import InputError
 from femfatigue.formats.reading import MOST_BYTES
+from femfatigue.text import read_text
 
 _FORMAT = re.compile(rb"\$MeshFormat\s+(\d(?:\.\d+)?)[ \t]+([01])[ \t]+(\d\d?)[ \t\r]*\n")
 _SECTION = re.compile(rb"^[ \t]*\$(\w+)[ \t\r]*$\n?", re.MULTILINE)

@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from femfatigue.arrays import Flags, Floats
-from femfatigue.case.quantities import LENGTH, parse_unit
 from femfatigue.case.schema import Case
 from femfatigue.errors import InputError
 from femfatigue.formats.contents import Contents, Field
@@ -17,6 +16,7 @@ from femfatigue.formats.reading import read_contents, require_readable
 from femfatigue.mesh.build import Built, build_mesh, unused_in
 from femfatigue.mesh.solid import Mesh
 from femfatigue.mesh.soundness import place
+from femfatigue.quantities import LENGTH, parse_unit
 from femfatigue.result.caution import Caution
 
 MILLIMETRE = 1e-3

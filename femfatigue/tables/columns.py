@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from femfatigue.case.table import NOT_A_MEASURE, Column, DataTable, is_number
+from femfatigue.tables.table import NOT_A_MEASURE, Column, DataTable, is_number
 
 _COUNTS = (
     r"^(no\.? of |number of |relative )?"

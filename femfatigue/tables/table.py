@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from femfatigue.case.text import read_text
+from femfatigue.text import read_text
 
 MOST_BYTES = 20_000_000
 
