@@ -2,7 +2,7 @@
 
 import os
 import statistics
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -19,6 +19,16 @@ from femfatigue.tables.table import Column, DataTable, read_table
 class Block(Table):
     factor: values.NonNegative
     cycles: values.NonNegative
+
+
+@dataclass(frozen=True)
+class Read:
+    """Which column of a file was taken for what."""
+
+    file: str
+    rows: int
+    columns: tuple[tuple[str, str], ...]
+    """Each use, with its column's heading."""
 
 
 @dataclass(frozen=True)
@@ -71,28 +81,37 @@ def load_distribution(value: Any, info: ValidationInfo) -> str | Series:
 
 
 @contextmanager
-def reading(options: Mapping[str, Any], info: ValidationInfo, *keys: str) -> Iterator[DataTable]:
-    """Check the options of a `{ file = … }` and read it. `keys` are those that pick a column."""
-    known = "file", *keys, "decimal"
+def reading(
+    options: Mapping[str, Any], info: ValidationInfo, *keys: str, others: Sequence[str] = ()
+) -> Iterator[DataTable]:
+    """Check the options of a `{ file = … }` and read it. `keys` are those that pick a column; `others` go unchecked."""
+    known = "file", *keys, *others, "decimal", "sheet"
     for key, value in options.items():
         if key not in known:
             raise Conflict(str(key), f"unknown key. Known here: {', '.join(known)}.")
-        if key in keys and not (
-            (key == "count" and value is False) or isinstance(value, str) or (type(value) is int and value > 0)
-        ):
+        if key in keys and not ((key == "count" and value is False) or _picks_one(value)):
             raise Conflict(key, "this picks a column. Give its heading in quotes, or its number from 1.")
     if not isinstance(options.get("file"), str | os.PathLike):
         raise Conflict("file", 'missing. Write { file = "name.csv" }, with a path from the case file.')
     if options.get("decimal") not in (None, ".", ","):
         raise Conflict("decimal", 'this is the decimal mark. Write "." or ",".')
+    if not _picks_one(options.get("sheet", 1)):
+        raise Conflict("sheet", "this picks a workbook's sheet. Give its name in quotes, or its number from 1.")
 
     path = values.file_path(options["file"], info)
     try:
-        yield read_table(path, options.get("decimal"))
+        yield read_table(path, options.get("decimal"), options.get("sheet"))
+    except Conflict:
+        raise
     except ValueError as error:
         raise Conflict("file", f"{path}: {error}") from None
 
 
+def _picks_one(value: object) -> bool:
+    return isinstance(value, str) or (type(value) is int and value > 0)
+
+
 def _from_file(options: Mapping[str, Any], found: Mapping[str, Column]) -> Series:
     headings = tuple((use, column.label) for use, column in found.items())
-    return Series(tuple(column.values for column in found.values()), os.fspath(options["file"]), headings)
+    columns = tuple(tuple(column.values.tolist()) for column in found.values())
+    return Series(columns, os.fspath(options["file"]), headings)

@@ -48,7 +48,7 @@ def load_columns(table: DataTable, column: str | int | None, count: str | int | 
             others[index] = heading
     if len(named := [index for index, heading in others.items() if re.search(_COUNTS, heading, re.IGNORECASE)]) == 1:
         return {"load": loads, "count": table.column(named[0] + 1, "", "count")}
-    is_ordered = len({(b > a) - (b < a) for a, b in pairwise(loads.values)} - {0}) == 1
+    is_ordered = len({(b > a) - (b < a) for a, b in pairwise(loads.values.tolist())} - {0}) == 1
     if unknown := [index for index in others if is_ordered and not NOT_A_MEASURE.fullmatch(others[index])] or named:
         raise ValueError(
             f"this may be a histogram, with the counts in {table.label(unknown[0])!r:.40}. Beside file, set count to "

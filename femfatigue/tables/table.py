@@ -6,6 +6,11 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
+from femfatigue.arrays import Floats
+from femfatigue.tables.errors import Unclear
+from femfatigue.tables.units import split_heading
 from femfatigue.text import read_text
 
 MOST_BYTES = 20_000_000
@@ -34,7 +39,8 @@ Row = tuple[int, list[str]]
 class Column:
     label: str
     """Its heading, or its place if it has none."""
-    values: tuple[float, ...]
+    unit: str | None
+    values: Floats
 
 
 @dataclass(frozen=True)
@@ -48,9 +54,27 @@ class DataTable:
     delimiter: str
     decimal: str | None
 
-    def column(self, choice: str | int | None, usual_heading: str, option: str, alone: bool = False) -> Column:
+    @property
+    def row_count(self) -> int:
+        return len(self.rows)
+
+    def unit(self, index: int) -> str | None:
+        return split_heading(self.headings[index])[1]
+
+    def words(self, index: int) -> list[str]:
+        return [row[index] if index < len(row) else "" for _, row in self.rows]
+
+    def line(self, row: int) -> int:
+        return self.rows[row][0]
+
+    def column(
+        self, choice: str | int | None, usual_heading: str, option: str, alone: bool = False, signed: bool = False
+    ) -> Column:
         """The chosen column; else the one whose heading matches `usual_heading`; else, if `alone`, the only one."""
-        index = self._find(choice, usual_heading, option, alone)
+        index = self.find(choice, usual_heading, option, alone)
+        return Column(self.label(index), self.unit(index), self.numbers(index, signed))
+
+    def numbers(self, index: int, signed: bool = False) -> Floats:
         cells = [(line, row[index] if index < len(row) else "") for line, row in self.rows]
         decimal = self.decimal or self._decimal_mark(cells)
         values = []
@@ -58,14 +82,14 @@ class DataTable:
             if not _NUMBER[decimal].fullmatch(cell):
                 raise ValueError(f"line {line} has {cell!r:.40} where a number belongs. Mend or remove that line.")
             values.append(float(re.sub(rf"[^-+\deE{decimal}]", "", cell).replace(",", ".")))
-            if not 0 <= values[-1] < 1e100:
+            if not (-1e100 if signed else 0) <= values[-1] < 1e100:
                 raise ValueError(f"line {line} has {cell:.40}, which is negative or huge. Mend or remove that line.")
-        return Column(self.label(index), tuple(values))
+        return np.array(values)
 
     def label(self, index: int) -> str:
         return self.headings[index] or f"column {index + 1}"
 
-    def _find(self, choice: str | int | None, usual_heading: str, option: str, alone: bool) -> int:
+    def find(self, choice: str | int | None, usual_heading: str, option: str, alone: bool = False) -> int:
         if isinstance(choice, int):
             found = [choice - 1] * (choice <= len(self.headings))
         elif choice is not None:
@@ -81,7 +105,7 @@ class DataTable:
         if len(found) != 1:
             listed = ", ".join(f"{self.label(i)!r:.40}" for i in range(min(len(self.headings), 20)))
             cause = "it is not clear which column to use" if choice is None else f"no one column is {choice!r:.40}"
-            raise ValueError(f"{cause}. It has {listed}. Beside file, set {option} to a heading or a number from 1.")
+            raise Unclear(f"{cause}. It has {listed}", option, "to a heading or a number from 1")
         return found[0]
 
     def _decimal_mark(self, used: list[tuple[int, str]]) -> str:
@@ -93,13 +117,11 @@ class DataTable:
                     return marks[0]
         for line, cell in used:
             if is_number(cell) and ("," in cell or ("." in cell and self.delimiter == ";")):
-                raise ValueError(
-                    f'{cell} on line {line} can be read in two ways. Beside file, set decimal = "." or ",".'
-                )
+                raise Unclear(f"{cell} on line {line} can be read in two ways", "decimal", 'to "." or ","')
         return "."
 
 
-def read_table(path: Path, decimal: str | None = None) -> DataTable:
+def read_table(path: Path, decimal: str | None = None, sheet: str | int | None = None) -> DataTable:
     lines = enumerate(read_text(path, MOST_BYTES).translate(_PLAIN).split("\n"), 1)
     kept = [(number, line) for number, line in lines if line.strip() and not _NOT_A_ROW.match(line)]
     delimiter = _delimiter([line for _, line in kept], decimal)
