@@ -9,6 +9,7 @@ from cases import ROOT
 
 STAGES = [
     "tables",
+    "fitting",
     "case",
     "formats",
     "mesh",

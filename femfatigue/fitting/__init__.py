@@ -1,0 +1,1 @@
+"""Fit an S-N field to fatigue tests, on plain arrays."""

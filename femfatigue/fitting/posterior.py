@@ -1,0 +1,54 @@
+"""Draws whose quantiles are confidence limits.
+
+With the prior 1/σ, flat in the intercept and the slope, a posterior interval for any quantile of life is an exact
+confidence interval where no test is censored, and nearly so otherwise. In the likelihood's parameters that prior is
+θ₀⁻³ and the posterior is log-concave, so a Student law fitted to it has the heavier tails, as importance sampling needs.
+"""
+
+from functools import cache
+
+import numpy as np
+from scipy.special import gammaincinv, ndtri
+
+from femfatigue.arrays import Floats
+from femfatigue.fitting.likelihood import Likelihood
+
+DRAWS = 4000
+_PILOT, _PROPOSALS = 1500, 12_000
+_FREEDOM = 8
+_STRIDES = 1.1673039782614187 ** -np.arange(1.0, 5)
+"""Powers of the root of x⁵ = x + 1, whose multiples fill the unit cube of four dimensions evenly."""
+
+
+def draw(likelihood: Likelihood, best: Floats) -> Floats:
+    """Equally weighted rows of parameters. They depend on the tests alone: nothing here is random."""
+    centre, covariance = best, np.linalg.inv(likelihood.derivatives(best)[1])
+    for _ in range(8):
+        points, weights = _weighted(likelihood, centre, covariance, _PILOT)
+        effective = 1 / (weights @ weights)
+        centre = weights @ points
+        covariance = np.cov(points.T, aweights=weights, ddof=0) + covariance / effective
+        if effective > _PILOT / 2:
+            break
+    points, weights = _weighted(likelihood, centre, covariance, _PROPOSALS)
+    order = np.argsort(points[:, 0])
+    chosen = np.searchsorted(np.cumsum(weights[order]), (np.arange(DRAWS) + 0.5) / DRAWS)
+    return np.asarray(points[np.sort(order[chosen])])
+
+
+def _weighted(likelihood: Likelihood, centre: Floats, covariance: Floats, count: int) -> tuple[Floats, Floats]:
+    standard, log_density = (values[:count] for values in _student())
+    points = centre + standard @ np.linalg.cholesky(covariance).T
+    possible = points[:, 0] > 0
+    points = points[possible]
+    log_weights = likelihood(points) - 3 * np.log(points[:, 0]) - log_density[possible]
+    weights = np.exp(log_weights - log_weights.max())
+    return points, weights / weights.sum()
+
+
+@cache
+def _student() -> tuple[Floats, Floats]:
+    """Evenly spread points of Student's law in three dimensions, and their log density but for a constant."""
+    uniform = (0.5 + np.outer(np.arange(1, _PROPOSALS + 1), _STRIDES)) % 1
+    points = ndtri(uniform[:, :3]) / np.sqrt(gammaincinv(_FREEDOM / 2, uniform[:, 3:]) / (_FREEDOM / 2))
+    return points, -(_FREEDOM + 3) / 2 * np.log1p((points**2).sum(axis=1) / _FREEDOM)
