@@ -37,7 +37,8 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
 
     def command(name: str, purpose: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=purpose, description=purpose.capitalize() + ".", allow_abbrev=False)
+        description = f"{purpose[0].upper()}{purpose[1:]}."
+        return commands.add_parser(name, help=purpose, description=description, allow_abbrev=False)
 
     run = command("run", "find a case's fatigue life and failure map")
     run.add_argument("case", type=Path, metavar="CASE.toml", help="the case file")
@@ -54,15 +55,49 @@ def _parser() -> argparse.ArgumentParser:
     )
     new.set_defaults(action=_new)
 
-    inspect = command("inspect", "list a file's regions and fields")
-    inspect.add_argument("file", type=Path, metavar="FILE", help="a mesh, a STEP part or a file of results")
+    inspect = command("inspect", "list a mesh's regions and fields, or a table's columns")
+    inspect.add_argument("file", type=Path, metavar="FILE", help="a mesh, a STEP part, a file of results or a table")
     inspect.add_argument("--json", action="store_true", help="print JSON")
     inspect.set_defaults(action=_inspect)
+
+    _add_fit(command("fit", "fit an S-N curve and its scatter to a table of fatigue tests"))
 
     command("validate", "compute reference problems and hold them to their known answers").set_defaults(
         action=_validate
     )
     return parser
+
+
+def _add_fit(fit: argparse.ArgumentParser) -> None:
+    fit.add_argument("table", type=Path, metavar="TABLE", help="a stress and a life in each row: CSV, text or xlsx")
+    fit.add_argument("--json", action="store_true", help="print JSON")
+    fit.add_argument("--plot", type=Path, metavar="FILE", help="draw the tests and the fit: .png, .svg or .pdf")
+    add = fit.add_argument_group(
+        "options of a case's tests too",
+        "A COLUMN is a heading, or a number from 1.",
+        argument_default=argparse.SUPPRESS,
+    ).add_argument
+    add("--scatter", choices=("weibull", "lognormal"), help="the law of the lives (default: weibull)")
+    add("--stress", type=_place, metavar="COLUMN", help="the stresses")
+    add("--cycles", type=_place, metavar="COLUMN", help="the lives")
+    add("--status", type=_place_or_none, metavar="COLUMN", help="failure or run-out; false if every specimen failed")
+    add("--count", type=_place_or_none, metavar="COLUMN", help="specimens in each row; false if each row is one")
+    add("--unit", help="of the stresses, where their heading states none")
+    add("--given-as", choices=("range", "amplitude", "maximum"), help="what the stresses are")
+    add("--ratio", type=float, metavar="R", help="the tests' stress ratio; of several in the table, the one to fit")
+    add("--run-out", action="append", metavar="WORD", help="a word or flag that marks a run-out; may be repeated")
+    add("--run-out-at", type=float, metavar="CYCLES", help="tests that reached so many cycles are run-outs")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
+    add("--sheet", type=_place, help="a workbook's sheet, by name or by number from 1")
+    fit.set_defaults(action=_fit)
+
+
+def _place(text: str) -> str | int:
+    return int(text) if text.isdecimal() and len(text) < 9 and int(text) else text
+
+
+def _place_or_none(text: str) -> str | int:
+    return text.lower() != "false" and _place(text)
 
 
 def _run(options: argparse.Namespace) -> None:
@@ -81,6 +116,19 @@ def _inspect(options: argparse.Namespace) -> None:
 
     facts = inspect_file(options.file)
     print(json.dumps(facts, indent=2) if options.json else inspection_text(facts))
+
+
+def _fit(options: argparse.Namespace) -> None:
+    from femfatigue.case.tests_table import fit_file
+    from femfatigue.files.fit_text import fit_text
+
+    given = {key: value for key, value in vars(options).items() if key not in ("action", "table", "json", "plot")}
+    tests = fit_file(options.table, given)
+    if options.plot:
+        from femfatigue.files.fit_plot import draw_fit
+
+        draw_fit(tests, options.plot)
+    print(json.dumps(tests.entries(), indent=2) if options.json else fit_text(tests, options.plot))
 
 
 def _validate(options: argparse.Namespace) -> None:

@@ -1,7 +1,7 @@
 """The censored likelihood, in parameters that make its logarithm concave.
 
-Each test's residual z = (ln N − a + α ln S) / σ is linear in θ = (1, −a, α) / σ. Both shapes have log-concave densities,
-so Newton's method with a line search reaches the one maximum from any start.
+Each test's residual z = (ln N − a + α ln S) / σ is linear in θ = (1, −a, α) / σ. Both shapes have log-concave
+densities, so Newton's method with a line search reaches the one maximum from any start.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from femfatigue.fitting.sample import Sample
 from femfatigue.fitting.shapes import Shape
 
 _MOST_STEPS = 200
-_CHUNK = 100_000
+_CHUNK = 15_000
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 With the prior 1/σ, flat in the intercept and the slope, a posterior interval for any quantile of life is an exact
 confidence interval where no test is censored, and nearly so otherwise. In the likelihood's parameters that prior is
-θ₀⁻³ and the posterior is log-concave, so a Student law fitted to it has the heavier tails, as importance sampling needs.
+θ₀⁻³ and the posterior is log-concave, so a Student law fitted to it has the heavier tails for importance sampling.
 """
 
 from functools import cache
@@ -16,13 +16,14 @@ from femfatigue.fitting.likelihood import Likelihood
 DRAWS = 4000
 _PILOT, _PROPOSALS = 1500, 12_000
 _FREEDOM = 8
+_STRIP = 200
 _STRIDES = 1.1673039782614187 ** -np.arange(1.0, 5)
 """Powers of the root of x⁵ = x + 1, whose multiples fill the unit cube of four dimensions evenly."""
 
 
 def draw(likelihood: Likelihood, best: Floats) -> Floats:
     """Equally weighted rows of parameters. They depend on the tests alone: nothing here is random."""
-    centre, covariance = best, np.linalg.inv(likelihood.derivatives(best)[1])
+    centre, covariance = best, np.linalg.inv(likelihood.derivatives(best)[1]).astype(float)
     for _ in range(8):
         points, weights = _weighted(likelihood, centre, covariance, _PILOT)
         effective = 1 / (weights @ weights)
@@ -31,7 +32,9 @@ def draw(likelihood: Likelihood, best: Floats) -> Floats:
         if effective > _PILOT / 2:
             break
     points, weights = _weighted(likelihood, centre, covariance, _PROPOSALS)
-    order = np.argsort(points[:, 0])
+    # Resampling along strips of like scatter, each in order of slope, keeps the draws nearly as even as the proposals.
+    strips = np.argsort(np.argsort(points[:, 0])) // _STRIP
+    order = np.lexsort((points[:, 2] / points[:, 0], strips))
     chosen = np.searchsorted(np.cumsum(weights[order]), (np.arange(DRAWS) + 0.5) / DRAWS)
     return np.asarray(points[np.sort(order[chosen])])
 

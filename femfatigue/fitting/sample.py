@@ -34,11 +34,11 @@ class Sample:
 
     @property
     def specimens(self) -> int:
-        return round(self.counts.sum())
+        return int(self.counts.sum())
 
     @cached_property
     def failures(self) -> int:
-        return round(self.counts[self.failed].sum())
+        return int(self.counts[self.failed].sum())
 
     @cached_property
     def centre(self) -> tuple[float, float]:

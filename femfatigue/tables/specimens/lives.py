@@ -1,0 +1,123 @@
+"""Which column holds the lives, on what scale, and which of its cells are marked as run-outs."""
+
+import re
+from contextlib import suppress
+
+import numpy as np
+
+from femfatigue.arrays import Flags, Floats
+from femfatigue.tables.errors import Unclear
+from femfatigue.tables.specimens.survey import Survey, plain, power_of_ten
+from femfatigue.tables.specimens.words import says_failed
+
+_WORDS = (
+    r"cycle|\b[km]?cyc\b|life|lives|reversal|revolution|lastwechsel|schwingspiel|lastspiel|zykl|lebensdauer|cicl[oi]|"
+    r"cykl|endurance$|寿命|цикл"
+)
+_SYMBOL = re.compile(r"(log ?(10)?|lg|ln)? ?2? ?n ?(f|b|r|fail|failure|exp)?\b(?! ?mm)")
+_NOT_THE_LIFE = re.compile(r"freq|\bper\b|\bhz\b|\brate\b|predict|calc|estimat|\bratio\b|^(run ?out|limit)|limit$")
+_REMARK = re.compile(r"(run.?out|limit|stopped|\bmax|up to|>).*", re.IGNORECASE)
+_TIME = re.compile(r"\b(h|hrs?|hours?|s|sec|seconds?|min|minutes?|days?|years?|km|miles|blocks?|flights?)\b")
+_SCALES = {
+    1e3: r"thousand|\bkilo|\bk ?(cyc|n\b)|\bk\b|\btsd\b|tausend|millier",
+    1e6: r"million|\bmega|\bm ?cyc|\b(m|mio|mill?|mln)\b",
+    1e9: r"billion|\bgiga",
+    1e2: r"hundred",
+    1e4: r"万",
+}
+_MARKED = re.compile(r"(>=?|≥|)\s*(\d[\d.,'’ ]*?(?:[eE][-+]?\d+)?)\s*(\+|→|->|[(\[]?[^\W\d].*|)")
+_GROUPED = {
+    ".": re.compile(r"(\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?([eE][-+]?\d+)?"),
+    ",": re.compile(r"(\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?([eE][-+]?\d+)?"),
+}
+_LONGEST = 1e13
+
+
+def life_column(survey: Survey) -> int | None:
+    """The column that its heading shows to be the life, if any does."""
+    usable = [i for i in survey.free() if holds_lives(survey, i) and not _NOT_THE_LIFE.search(survey.names[i])]
+    found = [i for i in usable if re.search(_WORDS, survey.names[i])]
+    found += [i for i in usable if i not in found and _SYMBOL.match(survey.names[i])]
+    # A column "n" of small whole numbers counts or numbers the specimens.
+    small = [i for i in found if survey.names[i] == "n" and max(map(len, survey.table.words(i))) < 4]
+    found = [i for i in found if i not in small] or found
+    direct = [i for i in found if not re.search(r"\b(log|lg|ln|2 ?n|reversal)", survey.names[i])] or found
+    final = [i for i in direct if re.search(r"fail|fracture|rupture|bruch|\bn ?f\b", survey.names[i])] or direct
+    if len(final) > 1:
+        raise survey.unclear("the life", "cycles", final)
+    return final[0] if final else None
+
+
+def holds_lives(survey: Survey, index: int) -> bool:
+    cells = survey.table.words(index)
+    return len(set(cells) - {"0", "1", ""}) > 0 and 2 * sum(bool(_MARKED.fullmatch(c)) for c in cells) > len(cells) / 2
+
+
+def lives(survey: Survey, rows: Flags) -> tuple[Floats, Flags]:
+    """In cycles, and whether each cell is marked as a run-out."""
+    index = survey.columns["cycles"]
+    heading = _REMARK.sub("", survey.table.headings[index])
+    name = plain(heading)
+    if unit := _TIME.search(re.sub(r"\d+ s\b|\bs n\b", "", name)):
+        raise ValueError(f"{survey.quoted(index)} is in {unit[0]}, and a curve needs cycles. Give the lives in cycles.")
+    logarithm = re.search(r"\b(log ?e\b|ln|log|lg)(?![a-mo-z])", name)
+    values, marked = _cells(survey, index, signed=bool(logarithm))
+
+    scale = next((size for size, words in _SCALES.items() if re.search(words, name)), 1.0)
+    scale = power_of_ten(heading) if scale == 1 else scale
+    halved = bool(re.search(r"reversal|half cycle|(\b|log|lg|ln)2 ?n ?f?\b", name))
+    how = {1: "", 1e3: "thousands of ", 1e6: "millions of "}.get(scale, f"{scale:,.0f}s of ")
+    how += "reversals, halved" if halved else "cycles"
+    if logarithm:
+        natural = logarithm[1] not in ("log", "lg")
+        values, how = (np.e if natural else 10.0) ** np.minimum(values, 99), f"{'ln' if natural else 'log10'} of {how}"
+    values = values * scale / (2 if halved else 1)
+
+    if (unnumbered := np.isnan(values)).any():
+        if survey.choices.run_out_at is None:
+            cause = f"the run-out on line {survey.table.line(int(unnumbered.argmax()))} has no number of cycles"
+            raise Unclear(cause, "run_out_at", "to the cycles at which tests were stopped")
+        values[unnumbered] = survey.choices.run_out_at
+    if (bad := np.flatnonzero(rows & ~((values >= 0.25) & (values < _LONGEST)))).size:
+        raise ValueError(
+            f"line {survey.table.line(bad[0])} has a life of {values[bad[0]]:.4g} cycles, reading "
+            f"{survey.quoted(index)} as {how}. No test has that: mend that line, or state the scale in the heading, as "
+            'in "millions of cycles" or "log10 N".'
+        )
+    survey.read_as["cycles"] = how
+    return values, marked
+
+
+def _cells(survey: Survey, index: int, signed: bool) -> tuple[Floats, Flags]:
+    """A cell that says "run-out" and no more gives NaN."""
+    parts = [_parted(cell) for cell in survey.table.words(index)]
+    marked = np.array([part is not None and part[1] for part in parts])
+    if not marked.any():
+        return survey.table.numbers(index, signed), marked
+    for row, cell in enumerate(survey.table.words(index)):
+        if parts[row] is None:
+            raise ValueError(
+                f"line {survey.table.line(row)} has {cell!r:.40} where a life belongs. Mend or remove that line."
+            )
+    return _numbers(survey, [part[0] for part in parts if part]), marked
+
+
+def _parted(cell: str) -> tuple[str, bool] | None:
+    if not (found := _MARKED.fullmatch(cell)):
+        return ("", True) if not re.search(r"\d", cell) and says_failed(cell) is False else None
+    if plain(found[3]) and says_failed(found[3]) is not False:
+        return None
+    return re.sub("[ '’]", "", found[2]), bool(found[1] or found[3])
+
+
+def _numbers(survey: Survey, cells: list[str]) -> Floats:
+    readings = []
+    for mark in survey.choices.decimal or ".,":
+        with suppress(ValueError):
+            if all(_GROUPED[mark].fullmatch(cell) for cell in cells if cell):
+                digits = (cell.replace(",."[mark == ","], "").replace(",", ".") for cell in cells)
+                readings.append(np.array([float(cell or "nan") for cell in digits]))
+    if not readings or not np.array_equal(readings[0], readings[-1], equal_nan=True):
+        cause = f"it is not clear which mark is the decimal one in {survey.quoted(survey.columns['cycles'])}"
+        raise Unclear(cause, "decimal", 'to "." or ",", and write all lives that way')
+    return readings[0]
