@@ -49,7 +49,8 @@ def run(tables, *arguments, **options):
 
 
 def codes(summary):
-    return [warning["code"] for warning in summary["warnings"]]
+    """But for that on peak counting, which nearly every moving load has, and which has tests of its own."""
+    return [warning["code"] for warning in summary["warnings"] if warning["code"] != "peak-counting"]
 
 
 def as_toml(tables):

@@ -38,6 +38,8 @@ def complaint(error: ValidationError, tables: Mapping[str, Any]) -> str:
             return f"{key}: a load is a table with a name. Put its keys under [loads.vehicle]."
         if location[0] == "probes":
             return f"{key}: this is a table of named points. Write NAME = [x, y, z] under [probes]."
+        if location[:2] == ("cycles", "channels"):
+            return f'{key}: each channel is a table, named after its load. Write {{ LOAD = {{ column = "force" }} }}.'
         if location[:2] == ("cycles", "blocks"):
             return f"{key}: a block is a table. Write it as {{ factor = 1.5, cycles = 100 }}."
         return f"{key}: this must be one table. Put its keys under the line [{_path(location)}]."
@@ -59,7 +61,7 @@ def _nearest_key(location: Location) -> str:
     guess = _closest(name, known)
     for table, field in Case.model_fields.items():
         if (
-            location[1:2] != ("blocks",)
+            location[1:2] not in (("blocks",), ("channels",))
             and table != location[0]
             and any(name in inner.model_fields for inner in _tables_in(field.annotation))
         ):
@@ -77,7 +79,7 @@ def _table_at(location: Location) -> type[Table]:
     for part in parts:
         if field := table.model_fields.get(str(part)):
             table = Block if part == "blocks" else next(_tables_in(field.annotation))
-            if part == "loads":
+            if part in ("loads", "channels"):
                 next(parts)  # The load's name is the user's, and may be any word.
     return table
 

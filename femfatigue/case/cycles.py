@@ -1,19 +1,36 @@
 """A case's `[cycles]` table: how the load changes from one cycle to the next."""
 
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import PlainValidator, model_validator
+from pydantic import PlainValidator, ValidationInfo, model_validator
 
 from femfatigue.case import values
 from femfatigue.case.base import Conflict, Table
+from femfatigue.case.history import Channel, History, read_history
 from femfatigue.case.series import Series, block_series, load_distribution
 from femfatigue.case.values import require
+from femfatigue.case.vehicles import Fleet, fleet
 
-_KEYS = {"constant": ("ratio",), "blocks": ("blocks",), "random": ("distribution", "variation", "seed")}
+_KEYS = {
+    "constant": ("ratio",),
+    "blocks": ("blocks", "ratio"),
+    "random": ("distribution", "variation", "seed", "ratio"),
+    "history": ("file", "channels", "decimal", "sheet"),
+    "traffic": ("vehicles",),
+}
+_NEEDED = {
+    "blocks": ("blocks", "Add blocks = [{ factor = 1.5, cycles = 100 }, ...]"),
+    "random": ("distribution", 'Add "gamma", "lognormal" or { file = "loads.csv" }'),
+    "history": ("channels", 'Add channels = { LOAD = { column = "force", unit = "kN" } }'),
+    "traffic": ("vehicles", 'Add vehicles = "FLM4-long" or { file = "lorries.csv" }'),
+}
+_LIFE_UNITS = {"history": "repeats", "traffic": "vehicles"}
+MOST_CHANNELS = 100
 
 
 class Cycles(Table):
-    kind: Literal["constant", "blocks", "random"] = "constant"
+    kind: Literal["constant", "blocks", "random", "history", "traffic"] = "constant"
     ratio: values.Number | None = None
     blocks: Annotated[Series, PlainValidator(block_series)] | None = None
     distribution: Annotated[str | Series, PlainValidator(load_distribution)] | None = None
@@ -21,21 +38,45 @@ class Cycles(Table):
         Annotated[values.NonNegative, require(lambda c: c <= 5, "this must be at most 5. Write 20% as 0.2.")] | None
     ) = None
     seed: values.Seed | None = None
+    vehicles: Annotated[Fleet, PlainValidator(fleet)] | None = None
+    file: Any = None
+    decimal: Any = None
+    sheet: Any = None
+    channels: Annotated[
+        dict[str, Channel], require(lambda given: len(given) <= MOST_CHANNELS, f"give at most {MOST_CHANNELS}.")
+    ] = {}  # noqa: RUF012 (Pydantic copies it.)
+    counting: Literal["peak", "rainflow"] | None = None
+    equivalent_stress: Literal["longest-chord", "signed-von-mises", "critical-plane"] = "longest-chord"
+    _history: History | None = None
+
+    @property
+    def history(self) -> History | None:
+        return self._history
+
+    @property
+    def life_unit(self) -> str:
+        return _LIFE_UNITS.get(self.kind, "cycles")
 
     @model_validator(mode="after")
     def _keys_suit_the_kind(self) -> Self:
         for kind, keys in _KEYS.items():
             for key in keys:
-                if kind != self.kind and getattr(self, key) is not None:
+                if key not in _KEYS[self.kind] and getattr(self, key) not in (None, {}):
                     raise Conflict(key, f'this is for kind = "{kind}". Set that kind, or remove it.')
-        if self.kind == "blocks" and self.blocks is None:
-            raise Conflict("blocks", "missing. Add blocks = [{ factor = 1.5, cycles = 100 }, ...] under [cycles].")
-        if self.kind == "random" and self.distribution is None:
-            raise Conflict(
-                "distribution", 'missing. Add "gamma", "lognormal" or { file = "loads.csv" } under [cycles].'
-            )
+        if self.kind in _NEEDED and not getattr(self, _NEEDED[self.kind][0]):
+            raise Conflict(_NEEDED[self.kind][0], f"missing. {_NEEDED[self.kind][1]} under [cycles].")
+        if self.counting == "peak" and self.kind in _LIFE_UNITS:
+            raise Conflict("counting", f'kind = "{self.kind}" is always counted by rainflow. Remove it.')
         if isinstance(self.distribution, str) and self.variation is None:
             raise Conflict("variation", "missing. Add the load's standard deviation over its mean, such as 0.2.")
         if isinstance(self.distribution, Series) and self.variation is not None:
             raise Conflict("variation", "observed loads have their own. Remove it.")
+        return self
+
+    @model_validator(mode="after")
+    def _reads_its_record(self, info: ValidationInfo) -> Self:
+        if self.channels and self._history is None:
+            beside = {key: getattr(self, key) for key in ("file", "decimal", "sheet") if getattr(self, key) is not None}
+            options = beside | dict(self.file) if isinstance(self.file, Mapping) else beside
+            self._history = read_history(options, self.channels, info)
         return self

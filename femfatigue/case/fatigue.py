@@ -1,16 +1,20 @@
 """A case's `[fatigue]` table: one population of flaws, with its law and its place."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import PlainValidator, model_validator
+from pydantic import PlainValidator, ValidationInfo, model_validator
 
 from femfatigue.case import values
 from femfatigue.case.base import Conflict, Table
+from femfatigue.case.codes import EUROCODE, code_curve
 from femfatigue.case.places import Place
+from femfatigue.case.tests_table import Tests, fitted_tests
 from femfatigue.case.values import require
-from femfatigue.quantities import AREA, VOLUME, parse_quantity
+from femfatigue.fitting.fit import CYCLES, PROBABILITY
+from femfatigue.quantities import AREA, VOLUME, is_number, parse_quantity
 
 LARGEST_EXPONENT = 1000
 _SCATTERS = "weibull_modulus", "log10_std", "scatter"
@@ -34,11 +38,48 @@ def _size(text: object) -> Size:
     return size
 
 
+def _filled(table: Mapping[str, Any], source: str, keys: Mapping[str, Any]) -> dict[str, Any]:
+    """The table with the keys that a code or a fit sets. None marks one that must stay out."""
+    for key in keys:
+        if key in table and key != source:
+            raise Conflict(key, f"{source} already sets the curve. Keep one of the two.")
+    return {**table, **{key: value for key, value in keys.items() if value is not None}}
+
+
+def _with_fit(table: Mapping[str, Any], info: ValidationInfo) -> dict[str, Any]:
+    if "given_as" in table:
+        raise Conflict("given_as", 'for tests this goes with their file: tests = { file = "...", given_as = "..." }.')
+    try:
+        tests = fitted_tests(table["tests"], info)
+    except ValueError as error:
+        raise Conflict(f"tests.{error.key}" if isinstance(error, Conflict) else "tests", str(error)) from None
+    if tests.ratio is not None and is_number(table.get("ratio")) and abs(table["ratio"] - tests.ratio) > 0.01:
+        raise Conflict("ratio", f"the tests were at {tests.ratio:g}. Remove it.")
+    fit = tests.fit
+    line = {"strength": f"{fit.strength!r} MPa", "cycles": CYCLES, "probability": PROBABILITY, "slope": fit.slope}
+    others = dict.fromkeys([*_SCATTERS, "knee_cycles", "knee_slope", "cut_off_cycles"])
+    return {"ratio": tests.ratio} | _filled(
+        table, "tests", others | line | {fit.shape.key: fit.scatter, "tests": tests}
+    )
+
+
 class Fatigue(Table):
     strength: values.Stress
     cycles: values.Positive
     probability: values.Probability
     slope: values.Exponent
+    knee_cycles: values.Positive | None = None
+    knee_slope: values.Exponent | None = None
+    cut_off_cycles: values.Positive | None = None
+    given_as: Literal["range", "amplitude", "maximum"] = "range"
+    curve: str | None = None
+    category: float | None = None
+    tests: Annotated[Tests, PlainValidator(fitted_tests)] | None = None
+    mean_stress: Literal["goodman", "smith-watson-topper"] | None = None
+    ratio: (
+        Annotated[values.Number, require(lambda ratio: ratio != 1, "at 1 there is no range. Give min / max.")] | None
+    ) = None
+    ultimate_strength: values.Stress | None = None
     weibull_modulus: values.Exponent | None = None
     log10_std: (
         Annotated[
@@ -53,6 +94,79 @@ class Fatigue(Table):
     averaging_length: values.Length | None = None
     flaw_density: values.Density = 1.0
     name: str | None = None
+
+    @property
+    def range_strength(self) -> float:
+        """`strength` as a range. Under a ratio beyond ±1, a maximum is the stress that is largest in size."""
+        if self.given_as == "maximum" and self.ratio is not None:
+            return self.strength * abs(1 - self.ratio) / max(1, self.ratio)
+        return self.strength * (2 if self.given_as == "amplitude" else 1)
+
+    @property
+    def knee_range(self) -> float:
+        """0 if there is none."""
+        return self.range_strength * (self.cycles / self.knee_cycles) ** (1 / self.slope) if self.knee_cycles else 0
+
+    @property
+    def cut_off_range(self) -> float:
+        """0 if there is none."""
+        if not self.cut_off_cycles:
+            return 0
+        start, cycles = (self.knee_range, self.knee_cycles) if self.knee_cycles else (self.range_strength, self.cycles)
+        return float(start * (cycles / self.cut_off_cycles) ** (1 / (self.knee_slope or self.slope)))
+
+    @property
+    def is_power_law(self) -> bool:
+        return not (self.knee_cycles or self.cut_off_cycles or self.mean_stress)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _take_the_curve(cls, table: Any, info: ValidationInfo) -> Any:
+        if not isinstance(table, Mapping):
+            return table
+        if "curve" in table:
+            if "specimen_size" not in table:
+                raise Conflict(
+                    "specimen_size",
+                    "missing. A code's categories come from large welded specimens, and there is no default: give the "
+                    "stressed volume or area that the category stands for.",
+                )
+            return _filled(table, "curve", code_curve(table["curve"], table.get("category")) | {"tests": None})
+        if "category" in table:
+            raise Conflict("curve", f'missing. A category is a code\'s: add curve = "{EUROCODE}".')
+        if table.get("tests") is not None:
+            return _with_fit(table, info)
+        return table
+
+    @model_validator(mode="after")
+    def _curve_is_whole(self) -> Self:
+        if bool(self.knee_cycles) != bool(self.knee_slope):
+            key = "knee_slope" if self.knee_cycles else "knee_cycles"
+            raise Conflict(
+                key, "missing. A knee has knee_cycles, and knee_slope beyond it. A level line is cut_off_cycles."
+            )
+        if self.knee_slope and not self.slope <= self.knee_slope <= 100:
+            raise Conflict("knee_slope", "a curve flattens at its knee. Give a value from slope to 100.")
+        if self.knee_cycles and self.knee_cycles < self.cycles:
+            raise Conflict("knee_cycles", "strength and cycles are a point before the knee. Give at least cycles.")
+        if self.cut_off_cycles and self.cut_off_cycles < (self.knee_cycles or self.cycles):
+            raise Conflict("cut_off_cycles", "the cut-off ends the curve. Give at least cycles and knee_cycles.")
+        if self.ratio is None and (self.mean_stress or self.given_as == "maximum"):
+            raise Conflict(
+                "ratio", "missing. Add the stress ratio, min / max, at which the curve was measured, such as 0.1."
+            )
+        if self.mean_stress and (self.ratio or 0) > 1:
+            raise Conflict(
+                "ratio", "these corrections start from tests that reach into tension. Give a curve from such."
+            )
+        if (self.mean_stress == "goodman") != bool(self.ultimate_strength):
+            cause = 'this is for mean_stress = "goodman". Set that, or remove it.'
+            raise Conflict(
+                "ultimate_strength", cause if self.ultimate_strength else "missing. Goodman's line ends at it: add it."
+            )
+        if self.ultimate_strength and self.ultimate_strength <= self.range_strength / (1 - max(self.ratio or 0, -1)):
+            raise Conflict("ultimate_strength", "the curve's own stress at cycles is higher. Check both, and ratio.")
+        return self
 
     @model_validator(mode="after")
     def _has_one_scatter(self) -> Self:

@@ -10,12 +10,14 @@ from femfatigue.case import values
 from femfatigue.case.base import Conflict, Table
 from femfatigue.case.places import Place
 from femfatigue.case.values import listing
+from femfatigue.quantities import FORCE, MOMENT, STRESS
 
 MOST_PATH_POINTS = 500
 UNITS = {"force": "MN", "pressure": "MPa", "moment": "MN*m"}
+DIMENSIONS = {"force": FORCE, "pressure": STRESS, "moment": MOMENT}
 # For each kind of load, the keys that it needs and those that it may have.
 _KEYS = {
-    "a moving load": (("force", "direction", "path"), ("footprint", "step", "track")),
+    "a moving load": (("direction", "path"), ("force", "footprint", "step", "track")),
     "imported stresses": (("field", "field_unit"), ("result_step", "steady")),
     "a force": (("force", "direction", "on"), ("steady",)),
     "a pressure": (("pressure", "on"), ("steady",)),
@@ -55,11 +57,19 @@ class Load(Table):
     @property
     def quantity(self) -> str | None:
         """The key that gives its size. Imported stresses have none."""
-        return next((key for key in UNITS if getattr(self, key) is not None), None)
+        return "force" if self.path else next((key for key in UNITS if getattr(self, key) is not None), None)
 
     @property
     def value(self) -> float:
-        return float(getattr(self, self.quantity)) if self.quantity else 1.0
+        """1 for imported stresses, and for a moving load whose force is left to the traffic."""
+        given = getattr(self, self.quantity) if self.quantity else None
+        return 1.0 if given is None else float(given)
+
+    @property
+    def is_loop(self) -> bool:
+        return isinstance(self.path, tuple) and math.dist(self.path[0], self.path[-1]) < 1e-6 * math.dist(
+            *self.path[:2]
+        )
 
     @property
     def is_vertical(self) -> bool:

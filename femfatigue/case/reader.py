@@ -33,7 +33,8 @@ def read_case(source: Path | Mapping[str, Any]) -> Case:
 
 def with_cycles(case: Case, cycles: Mapping[str, Any]) -> Case:
     """The case with another `[cycles]` table."""
-    return read_case(dict(case) | {"probes": {}, "cycles": cycles}).model_copy(update={"probes": case.probes})
+    probes = {name: [f"{part!r} m" for part in point] for name, point in case.probes.items()}
+    return read_case(dict(case) | {"probes": probes, "cycles": cycles})
 
 
 def _read_tables(path: Path) -> dict[str, Any]:

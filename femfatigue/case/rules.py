@@ -1,11 +1,13 @@
 """The rules that tie a case's tables together."""
 
 from femfatigue.case.base import Conflict
+from femfatigue.case.cycle_rules import require_cycles_fit
 from femfatigue.case.schema import Case
 
 
 def require_consistent(case: Case) -> None:
     _loads_go_together(case)
+    require_cycles_fit(case)
     _flaws_fit(case)
     if case.structure.shape and case.moving_name:
         _vehicle_fits_the_beam(case)
@@ -24,7 +26,7 @@ def _loads_go_together(case: Case) -> None:
         raise Conflict(f"{case.vehicle_key}.path", '"span" is the I-beam\'s. Give points: [[x, y, z], [x, y, z]].')
     if moving and case.cycles.ratio:
         raise Conflict("cycles.ratio", "a moving load's passage starts from no stress. Remove it.")
-    if not (varying := [name for name, load in case.loads.items() if not load.steady]):
+    if not (varying := case.varying):
         raise Conflict("loads", "all are steady, so there are no cycles. Remove steady from the one that varies.")
     if (name := case.output.reference_load) is not None:
         if name not in varying:

@@ -1,12 +1,13 @@
 """The tables of a case. Values are in m, MN and MPa once checked."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from femfatigue.case import values
 from femfatigue.case.base import Table
 from femfatigue.case.cycles import Cycles
 from femfatigue.case.fatigue import Fatigue
 from femfatigue.case.loads import UNITS, Load
+from femfatigue.case.service import Service
 from femfatigue.case.structure import Material, Structure, Support
 from femfatigue.case.values import ONE_OR_MORE, listing, require
 
@@ -35,7 +36,41 @@ class Case(Table):
     probes: Annotated[
         dict[str, values.Point], require(lambda probes: len(probes) <= MOST_PROBES, f"give at most {MOST_PROBES}.")
     ] = {}  # noqa: RUF012 (Pydantic copies it.)
+    service: Service | None = None
     output: Output = Output()
+    _factor: float = 1.0
+
+    @property
+    def factor(self) -> float:
+        """On all the loads, where they are counted into the severity."""
+        return self._factor
+
+    def times(self, factor: float) -> Self:
+        scaled = self.model_copy()
+        scaled._factor = factor
+        return scaled
+
+    @property
+    def varying(self) -> list[str]:
+        """The loads that are not steady; under a history, in the order of its channels."""
+        names = [name for name, load in self.loads.items() if not load.steady]
+        return [name for name in self.cycles.channels if name in names] + [
+            n for n in names if n not in self.cycles.channels
+        ]
+
+    @property
+    def counts_passages(self) -> bool:
+        """Whether a moving load's passage is counted by rainflow, and not by its peak."""
+        return bool(self.moving_name) and (self.cycles.kind == "traffic" or self.cycles.counting == "rainflow")
+
+    @property
+    def scales(self) -> bool:
+        """Whether the damage is that of one cycle of the unit load, times Σ P^α. If not, the loads are counted in."""
+        return self.cycles.kind not in ("history", "traffic") and all(flaws.is_power_law for flaws in self.fatigue)
+
+    @property
+    def needs_steady_stress(self) -> bool:
+        return any(flaws.mean_stress for flaws in self.fatigue) and len(self.varying) < len(self.loads)
 
     @property
     def moving_name(self) -> str | None:
@@ -68,10 +103,9 @@ class Case(Table):
     @property
     def reference(self) -> Load | None:
         """The load that Q is stated for."""
-        varying = [load for load in self.loads.values() if not load.steady]
         if self.output.reference_load is not None:
             return self.loads[self.output.reference_load]
-        return varying[0] if len(varying) == 1 else None
+        return self.loads[self.varying[0]] if len(self.varying) == 1 else None
 
     @property
     def unit_load(self) -> str | None:
@@ -88,6 +122,11 @@ class Case(Table):
     def cycle_range(self) -> float:
         """The range of one cycle of the loads as written, over the unit load."""
         return self.magnitude * abs(1 - (self.cycles.ratio or 0))
+
+    @property
+    def severity_factor(self) -> float:
+        """Takes the severity to a range under the loads as written."""
+        return self.cycle_range if self.scales else 1.0
 
     def share(self, load: Load) -> float:
         """A load's size within the unit load. A steady one stays as it is written."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -38,14 +39,21 @@ class Repeated:
 
 
 class Blocks:
-    """The exposure Σ P^α, with a row for each of `slopes`."""
+    """Exposures: a row for each of `sums`, which is multiplied by e to its `log_scales`."""
 
-    def __init__(self, loads: Floats, cycles: Floats, slopes: Floats) -> None:
-        loads, cycles = loads[cycles > 0], cycles[cycles > 0]
-        self.largest = float(loads.max())
-        scale = self.largest or 1
-        self._log_scales = slopes * np.log(scale)
-        self._sums = [Repeated(cycles, (loads / scale) ** slope) for slope in slopes]
+    def __init__(self, sums: list[Repeated], log_scales: Floats | None = None) -> None:
+        self._sums, self._log_scales = sums, np.zeros(len(sums)) if log_scales is None else log_scales
+
+    @classmethod
+    def of_loads(cls, loads: Floats, cycles: Floats, slopes: Floats) -> Self:
+        """Σ P^α, with a row for each of `slopes`."""
+        scale = loads.max() or 1
+        return cls([Repeated(cycles, (loads / scale) ** slope) for slope in slopes], slopes * np.log(scale))
+
+    @classmethod
+    def steady(cls, log_rates: Floats) -> Self:
+        """Each row grows by e to its rate in every cycle."""
+        return cls([Repeated(np.ones(1), np.ones(1))] * len(log_rates), log_rates)
 
     def log_exposures(self, cycles: Floats) -> Floats:
         with np.errstate(divide="ignore"):

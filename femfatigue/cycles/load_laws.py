@@ -6,11 +6,13 @@ from typing import Protocol
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import log_ndtr, ndtri
+from scipy.special import gammainccinv, gammaincinv, log_ndtr, ndtr, ndtri, softmax
 
 from femfatigue.arrays import Floats
 
 _DRAWN_SINGLY = 8
+_SCORES = np.arange(-8, 14, 0.002)
+"""A continuous law is cut into levels at these normal scores. Under a steep slope, the rarest loads do the damage."""
 
 
 class LoadLaw(Protocol):
@@ -45,7 +47,7 @@ class GammaLoads:
 
         limit = 1 / (slope * variation) ** 2
         self.shape = limit if variation < 1e-3 else math.exp(brentq(excess, -60, math.log(limit) + 20, xtol=1e-12))
-        self.log_scale = -slope * log_moment(self.shape, 1)
+        self.log_scale, self._slope = -slope * log_moment(self.shape, 1), slope
 
     def log_means(self, slopes: Floats) -> Floats:
         return np.full(len(slopes), math.log(self.shape) + self.log_scale)
@@ -58,6 +60,12 @@ class GammaLoads:
 
     def work(self, loads: Floats) -> Floats:
         return np.ones_like(loads)
+
+    def levels(self) -> tuple[Floats, Floats]:
+        """Loads, and the probability of each."""
+        low, high = _SCORES[_SCORES < 0], _SCORES[_SCORES >= 0]
+        powers = np.r_[gammaincinv(self.shape, ndtr(low)), gammainccinv(self.shape, ndtr(-high))]
+        return powers ** (1 / self._slope) * math.exp(self.log_scale / self._slope), _score_probabilities()
 
 
 class _TailAndBulk(ABC):
@@ -109,6 +117,9 @@ class LognormalLoads(_TailAndBulk):
     def __init__(self, variation: float) -> None:
         self._sigma = math.sqrt(math.log1p(variation**2))
 
+    def levels(self) -> tuple[Floats, Floats]:
+        return np.exp(self._sigma * (_SCORES - self._sigma / 2)), _score_probabilities()
+
     def _split(self, fraction: float) -> tuple[float, float]:
         return fraction, self._sigma * (-ndtri(min(fraction, 0.5)) - self._sigma / 2)
 
@@ -133,6 +144,9 @@ class ObservedLoads(_TailAndBulk):
         self._tails = np.cumsum(self._shares)
         self._moments: dict[float, Floats] = {}
 
+    def levels(self) -> tuple[Floats, Floats]:
+        return np.exp(self._log_loads), self._shares
+
     def _split(self, fraction: float) -> tuple[float, float]:
         return fraction, float(self._log_loads[0])
 
@@ -152,3 +166,34 @@ class ObservedLoads(_TailAndBulk):
             terms = np.r_[np.log(self._shares) + power * self._log_loads, -np.inf]
             self._moments[power] = np.logaddexp.accumulate(terms[::-1])[::-1]
         return self._moments[power]
+
+
+class GroupedLoads:
+    """Each load is of one of a few groups. In place of P^α, each row has its own rate for each group."""
+
+    divisible = False
+
+    def __init__(self, probabilities: Floats, rates: Floats) -> None:
+        # The likeliest group is drawn last, as what is left.
+        order = np.argsort(probabilities)
+        self._probabilities, self._rates = probabilities[order] / probabilities.sum(), rates[:, order]
+
+    def log_means(self, slopes: Floats) -> Floats:
+        return np.asarray(np.log(self._rates @ self._probabilities))
+
+    def log_sums(self, loads: float, slopes: Floats, count: int, rng: np.random.Generator) -> Floats:
+        if loads <= len(self._probabilities) / 4:
+            groups = rng.choice(len(self._probabilities), (round(loads), count), p=self._probabilities)
+            means = self._rates[:, groups].sum(axis=1) / loads
+        else:
+            drawn = min(round(loads), 10**15)  # Beyond that a draw equals its mean.
+            means = self._rates @ rng.multinomial(drawn, self._probabilities, count).T / drawn
+        with np.errstate(divide="ignore"):
+            return np.asarray(np.log(means) + math.log(loads))
+
+    def work(self, loads: Floats) -> Floats:
+        return np.minimum(loads, len(self._probabilities) / 4)
+
+
+def _score_probabilities() -> Floats:
+    return np.asarray(softmax(-(_SCORES**2) / 2))

@@ -1,5 +1,6 @@
 """The paper's severity: the largest Von Mises stress that a point sees while the load passes."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
@@ -9,7 +10,7 @@ from threadpoolctl import ThreadpoolController
 from femfatigue.arrays import Floats, Indices
 from femfatigue.machine import core_count
 from femfatigue.progress import Progress, silent
-from femfatigue.stresses.source import StressSource
+from femfatigue.stresses.source import Chunk, StressSource
 
 DEVIATOR = np.array(
     [
@@ -23,7 +24,10 @@ DEVIATOR = np.array(
 """(5, 6): takes a stress to the vector whose length is its Von Mises stress."""
 
 _TENSORS_PER_CHUNK = 150_000
-_POINTS_PER_CHUNK = 4_000
+_POINTS_PER_CHUNK, _COUNTED_PER_CHUNK = 4_000, 1_000
+
+Severity = Callable[[Chunk], Floats]
+"""Gives (cells, points), or several figures for each point along a further axis."""
 
 
 def von_mises(stress: Floats) -> Floats:
@@ -41,27 +45,39 @@ def _squared_von_mises(stress: Floats) -> Floats:
     return np.asarray(np.einsum("cij,cij->cj", deviator, deviator).reshape(len(stress), *stress.shape[2:]))
 
 
+def peak_severity(chunk: Chunk) -> Floats:
+    return peak_von_mises(chunk.stress)
+
+
 def sample_severity(
-    source: StressSource, cells: Indices, local: Floats, progress: Progress = silent
+    source: StressSource, cells: Indices, local: Floats, progress: Progress = silent, severity: Severity = peak_severity
 ) -> tuple[Floats, Floats]:
-    """The flaw measure and the unit severity at `local` in each of `cells`, both (cells, points).
+    """The flaw measure and the severity at `local` in each of `cells`, both (cells, points).
 
     Stresses are streamed: each thread holds one chunk of them at a time.
     """
-    points = local.shape[1]
-    measure, severity = np.empty((2, len(cells), points))
-    size = max(1, min(_TENSORS_PER_CHUNK // source.state_count, _POINTS_PER_CHUNK) // points)
+    most = min(_TENSORS_PER_CHUNK // source.state_count, _POINTS_PER_CHUNK)
+    if severity is not peak_severity:
+        # Counting may take long at each point, so even a few points are shared among the threads.
+        most = min(most, _COUNTED_PER_CHUNK, len(cells) * local.shape[1] // (2 * core_count()))
+    size = max(1, most // local.shape[1])
 
-    def fill(start: int) -> int:
+    def sample(start: int) -> tuple[Floats, Floats]:
         part = slice(start, start + size)
         chunk = source.chunk(cells[part], local if len(local) == 1 else local[part])
-        measure[part], severity[part] = chunk.measure, peak_von_mises(chunk.stress)
-        return start
+        return chunk.measure, severity(chunk)
 
-    with _libraries().limit(limits=1, user_api="blas"), ThreadPoolExecutor(core_count()) as pool:
-        for done in pool.map(fill, range(0, len(cells), size)):
-            progress("Integrating the stresses", done / len(cells))
-    return measure, severity
+    found: list[tuple[Floats, Floats]] = []
+    pool = ThreadPoolExecutor(core_count())
+    try:
+        with _libraries().limit(limits=1, user_api="blas"):
+            for part in pool.map(sample, range(0, len(cells), size)):
+                progress("Integrating the stresses", len(found) * size / len(cells))
+                found.append(part)
+    finally:
+        pool.shutdown(cancel_futures=True)
+    measure, values = zip(*found, strict=True)
+    return np.concatenate(measure), np.concatenate(values)
 
 
 @cache

@@ -29,7 +29,7 @@ def write_results(
     with staged(folder) as stage:
         (stage / SUMMARY).write_text(json.dumps(assessment.result.summary, indent=2) + "\n")
         _write_survival(stage / "survival.csv", assessment.life)
-        write_fields(stage / "fields.vtu", solution.findings.mesh, assessment.result)
+        write_fields(stage / "fields.vtu", solution.findings.mesh, assessment.result, assessment.ranges)
         if positions:
             write_series(stage, solution.findings.mesh, frames(), assessment.load)
         if report:
@@ -42,6 +42,10 @@ def write_results(
                 assessment.density,
                 bool(assessment.case.structure.shape),
             )
+            if tests := next((flaws.tests for flaws in assessment.case.fatigue if flaws.tests), None):
+                from femfatigue.files.fit_plot import draw_fit
+
+                draw_fit(tests, stage / "fitted_curve.png")
 
 
 def _write_survival(path: Path, life: Life) -> None:

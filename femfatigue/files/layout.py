@@ -27,3 +27,9 @@ def wrapped(text: str) -> str:
 def printable(text: str) -> str:
     """Names come from users' files, and must not steer the terminal."""
     return "".join(letter if letter.isprintable() else "?" for letter in text)
+
+
+def life_text(cycles: float | None) -> str:
+    if cycles is None:
+        return "unbounded"
+    return f"{float(f'{cycles:.4g}'):,.0f}" if 1000 <= cycles < 1e12 else f"{cycles:.4g}"

@@ -15,12 +15,12 @@ from femfatigue.result.result import Result
 from femfatigue.stresses.source import Frame
 
 
-def write_fields(path: Path, mesh: Mesh, result: Result) -> None:
+def write_fields(path: Path, mesh: Mesh, result: Result, ranges: Mapping[str, Any]) -> None:
     in_cells = {
         "failure_probability": result.failure_probability,
         "failure_density": result.failure_density * mesh.unit**3,
     }
-    write_mesh(path, mesh, {"severity": result.severity}, in_cells)
+    write_mesh(path, mesh, {"severity": result.severity, **ranges}, in_cells)
 
 
 def write_series(folder: Path, mesh: Mesh, frames: Iterable[Frame], force: float) -> None:

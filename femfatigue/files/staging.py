@@ -13,6 +13,7 @@ _OURS = (
     "survival.csv",
     "fields.vtu",
     "failure_density.png",
+    "fitted_curve.png",
     "positions.pvd",
     "positions/position-[0-9][0-9][0-9][0-9].vtu",
 )

@@ -3,7 +3,9 @@
 import math
 from typing import Any
 
-from femfatigue.files.layout import columns, length_unit, printable, wrapped
+from femfatigue.case.vehicles import STANDARD
+from femfatigue.files.layout import columns, length_unit, life_text, printable, wrapped
+from femfatigue.files.service_text import fit_lines, loading_lines, service_lines
 from femfatigue.result.assessment import Assessment
 from femfatigue.result.caution import percent
 
@@ -11,6 +13,8 @@ _TITLES = {
     "constant": "Life under cycles of {}",
     "blocks": "Life under blocks of multiples of {}",
     "random": "Life under random loads with a mean of {}",
+    "history": "Life in repeats of the record",
+    "traffic": "Life under {}",
 }
 _MOST_REGIONS, _MOST_SPOTS = 6, 4
 _WHY = {
@@ -24,6 +28,7 @@ def result_table(assessment: Assessment) -> str:
     summary = assessment.result.summary
     warnings = [wrapped(f"Warning ({warning['code']}): {warning['message']}") for warning in summary["warnings"]]
     blocks = [block(assessment, summary) for block in (_lives, _where, _loads_and_probes)]
+    blocks[1:1] = loading_lines(assessment.case, summary), service_lines(summary)
     checks = (
         _error(assessment, summary),
         _comparison(assessment, summary),
@@ -39,16 +44,21 @@ def _lives(assessment: Assessment, summary: dict[str, Any]) -> str:
     lives |= {asked["probability"]: (asked["life"], asked.get("standard_error")) for asked in life["quantiles"]}
     rows = [("failure probability", life["unit"], "standard error")]
     for p, (cycles, error) in sorted(lives.items()):
-        rows.append((f"{100 * p:.10g}%", _life(cycles), f"{100 * error / cycles:.2g}%" if error and cycles else ""))
-    rows.append(("mean life", _life(life["mean"]), ""))
+        rows.append((f"{100 * p:.10g}%", life_text(cycles), f"{100 * error / cycles:.2g}%" if error and cycles else ""))
+    rows.append(("mean life", life_text(life["mean"]), ""))
 
     load = _load(assessment)
     title = _TITLES[case.cycles.kind].format(load) + (
         f", at a ratio of {case.cycles.ratio:g}" if case.cycles.ratio else ""
     )
-    lines = [title, columns([row if errors else row[:2] for row in rows])]
+    lines = [printable(title), columns([row if errors else row[:2] for row in rows])]
+    if limits := life.get("intervals"):
+        spans = (f"{life_text(low)} to {life_text(high)}" for low, high in limits.values())
+        lines.append(
+            wrapped("The tests place the life at 5% from {}, and at 50% from {} (95% confidence).".format(*spans))
+        )
     lines.append(
-        f"Miner's rule at the hottest point alone would give {_life(summary['hottest_point_life']['p05'])} at 5%."
+        f"Miner's rule at the hottest point alone would give {life_text(summary['hottest_point_life']['p05'])} at 5%."
     )
     if ratio := summary.get("equivalent_load_ratio"):
         lines.append(f"Equivalent constant load over the mean: {ratio['p05']:.4g} at 5%, {ratio['p50']:.4g} at 50%")
@@ -56,10 +66,11 @@ def _lives(assessment: Assessment, summary: dict[str, Any]) -> str:
         used = ", ".join(f"{use} from {heading!r}" for use, heading in table["columns"].items())
         scaled = f". Their mean of {table['mean']:.4g} is scaled to {load}" if "mean" in table else ""
         lines.append(wrapped(f"Read {table['rows']:,} rows of {table['file']}: {used}{scaled}"))
+    lines += filter(None, [fit_lines(summary)])
     flaws = max(summary["populations"], key=lambda entry: entry["share"])
     if "tail_probability" in flaws:
         tail = (
-            f"The structure is as large as {_life(flaws['specimens'])} specimens, so its life at 5% rests on the "
+            f"The structure is as large as {life_text(flaws['specimens'])} specimens, so its life at 5% rests on the "
             f"scatter's tail: by then its hottest point would fail a specimen with a probability of "
             f"{flaws['tail_probability']:.2g}."
         )
@@ -69,6 +80,8 @@ def _lives(assessment: Assessment, summary: dict[str, Any]) -> str:
 
 def _load(assessment: Assessment) -> str:
     case, size = assessment.case, assessment.load
+    if fleet := case.cycles.vehicles:
+        return fleet.name if fleet.name in STANDARD else "the listed vehicles"
     if case.is_imported or not case.unit_load:
         return "the imported stresses" if case.is_imported else "the loads as written"
     unit = case.unit_load.removeprefix("1 ")
@@ -84,12 +97,16 @@ def _where(assessment: Assessment, summary: dict[str, Any]) -> str:
         lines.append(
             wrapped("From which flaws: " + ", ".join(f"{p['name']} {p['share']:.0%}" for p in summary["populations"]))
         )
-    rows = [(f"hot spot: x, y, z ({unit})", "share of failures", "stress (MPa)")]
+    counted = "max_range" in summary
+    rows = [(f"hot spot: x, y, z ({unit})", "share of failures", "largest range (MPa)" if counted else "stress (MPa)")]
     for spot in summary["hot_spots"][:_MOST_SPOTS]:
         position = ", ".join(f"{round(value / size, 7) + 0.0:.4g}" for value in spot["position"])
-        rows.append((position, f"{spot['share']:.0%}", f"{spot['severity'] * assessment.load:.4g}"))
+        stress = spot["largest_range"] if counted else spot["severity"] * assessment.load
+        rows.append((position, f"{spot['share']:.0%}", f"{stress:.4g}"))
     lines += [columns(rows)] * (len(rows) > 1)
-    if "max_severity" in summary:
+    if counted:
+        lines.append(f"Largest stress range: {summary['max_range']:.4g} MPa")
+    elif "max_severity" in summary:
         lines.append(f"Peak stress: {summary['max_severity'] * assessment.load:.4g} MPa")
     if volume := summary.get("effective_volume"):
         whole = summary["size"]["volume"] * assessment.case.structure.copies
@@ -140,7 +157,7 @@ def _study(study: dict[str, Any]) -> str:
     table = columns(
         [
             ("study", "life at 5%", "life ratio"),
-            *((name, _life(own["p05"]), f"{own['life_ratio']:.4f}") for name, own in levels),
+            *((name, life_text(own["p05"]), f"{own['life_ratio']:.4f}") for name, own in levels),
         ]
     )
     return table if "extrapolated" in study else f"{table}\nThe study shows no limit."
@@ -185,12 +202,6 @@ def _percent(error: float) -> str:
 def _vector(values: list[float], unit: float) -> str:
     noise = max(1e-5 * max(map(abs, values), default=0), 1e-14)
     return ", ".join(f"{value / unit if abs(value) > noise else 0:.4g}" for value in values)
-
-
-def _life(cycles: float | None) -> str:
-    if cycles is None:
-        return "unbounded"
-    return f"{float(f'{cycles:.4g}'):,.0f}" if 1000 <= cycles < 1e12 else f"{cycles:.4g}"
 
 
 def _power(exponent: float) -> str:

@@ -3,19 +3,21 @@
 import json
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from femfatigue.arrays import Floats
 from femfatigue.case.schema import Case
-from femfatigue.cycles.severity import sample_severity
-from femfatigue.progress import Progress
+from femfatigue.progress import Progress, silent
+from femfatigue.result.bands import in_bands, needs_bands
 from femfatigue.result.comparison import compare
 from femfatigue.result.failure_map import map_failures
-from femfatigue.result.loading import failures_under, life_under, loading_of
+from femfatigue.result.fit_spread import spread_of
+from femfatigue.result.integral import quadrature_error
+from femfatigue.result.loading import ageing_of, failures_under, life_under
+from femfatigue.result.peak_counting import of_peak_counting
+from femfatigue.result.ranges import at_nodes, vehicle_shares
 from femfatigue.result.result import Result
-from femfatigue.result.solving.solution import Solution
-from femfatigue.result.summary import Stressed, summarise
-from femfatigue.result.trust import of_densities
+from femfatigue.result.solving.solution import Solution, solve
+from femfatigue.result.summary import Outcome, Stressed, summarise
+from femfatigue.result.trust import of_curves, of_densities
 from femfatigue.weakest_link.life import Life
 
 
@@ -28,26 +30,54 @@ class Assessment:
     life: Life
     density: Floats
     """At each node of each cell."""
+    ranges: dict[str, Floats]
+    """Further fields at the nodes, where cycles are counted."""
     load: float
     """The loads, over the unit load."""
 
 
 def condense(case: Case, solution: Solution, progress: Progress) -> Stressed:
     """All that any loading needs of a solution. The stresses themselves can then be let go."""
-    found, mesh, cells = solution.findings, solution.findings.mesh, np.arange(len(solution.findings.mesh.cells))
-    severity = mesh.nodal_mean(sample_severity(solution.source, cells, mesh.local_nodes(cells), progress)[1])
+    found, source, ageing = solution.findings, solution.source, None
     progress("Summing up", None)
-    comparison = compare(case, [part.population for part in found.integrals], found.integrals)
-    return Stressed(replace(found, warnings=found.warnings + of_densities(found.integrals)), severity, comparison)
+    comparison, own = compare(case, found.integrals), found.integrals
+    if needs_bands(case):
+        integrals, ageing = in_bands(source, own, progress)
+        error = found.error + max(quadrature_error(integrals) - quadrature_error(own), 0)
+        found = replace(found, integrals=integrals, error=error)
+    nodes, integrals = at_nodes(source, found.integrals, progress), found.integrals
+    warnings = [*of_densities(integrals), *of_peak_counting(source, integrals), *of_curves(integrals, nodes)]
+    found = replace(found, warnings=found.warnings + warnings)
+    return Stressed(
+        found,
+        nodes,
+        comparison,
+        own,
+        ageing,
+        vehicle_shares(source, integrals),
+        [spread_of(source, part) for part in integrals],
+    )
 
 
 def assess(case: Case, stressed: Stressed, factor: float = 1) -> Assessment:
-    """`factor` multiplies all the loads."""
-    mesh, integrals, loading = stressed.findings.mesh, stressed.findings.integrals, loading_of(case, factor)
-    life = life_under(loading, integrals)
-    failures = failures_under(loading, life, integrals)
-    where = map_failures(integrals, failures, stressed.severity)
-    summary = summarise(case, factor, stressed, loading, life, failures, where.probability)
-    arrays = mesh.points, stressed.severity, where.probability, where.probability / mesh.cell_volumes
-    result = Result(*arrays, json.dumps(summary, allow_nan=False), case, stressed, life)
-    return Assessment(case, result, life, where.density, factor * case.magnitude)
+    """`factor` multiplies all the loads. Where they are counted into the severity, it must be the case's own."""
+    mesh, integrals, nodes = stressed.findings.mesh, stressed.findings.integrals, stressed.nodes
+    ageing = stressed.ageing or ageing_of(case, integrals, factor)
+    life = life_under(ageing, case)
+    failures = failures_under(ageing, life, integrals)
+    where = map_failures(integrals, ageing.floors, failures, nodes.damaging)
+    ranges = nodes.ranges(factor * case.cycle_range if case.scales else 1)
+    shares = [sum(float(band.probabilities.sum()) for band in bands) for bands in failures]
+    summary = summarise(case, factor, stressed, Outcome(ageing, life, shares, where.probability, ranges))
+    arrays = mesh.points, nodes.severity, where.probability, where.probability / mesh.cell_volumes
+    result = Result(*arrays, ranges, json.dumps(summary, allow_nan=False), case, stressed, life)
+    return Assessment(case, result, life, where.density, ranges, factor * case.magnitude)
+
+
+def reassess(before: Case, stressed: Stressed, case: Case, factor: float) -> Assessment:
+    """For another loading. The stresses are gone, so one that has to be counted anew is solved anew."""
+    counting = [(own.counts_passages, own.cycles.equivalent_stress) for own in (before, case)]
+    if not (before.scales and case.scales and counting[0] == counting[1]):
+        case = case.times(1 if case.scales else factor)
+        stressed = condense(case, solve(case, silent), silent)
+    return assess(case, stressed, factor)

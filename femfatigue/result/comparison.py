@@ -13,7 +13,6 @@ from femfatigue.result.figures import q_entries
 from femfatigue.result.integral import Integral, integrate_theory, log_q
 from femfatigue.result.laplace import LaplaceDoesNotApply, hot_points
 from femfatigue.result.loading import constant_log_life
-from femfatigue.result.populations import Population
 from femfatigue.result.solving.plan import beam_of
 from femfatigue.weakest_link.cubature import power
 from femfatigue.weakest_link.scatter import log_hazard_at
@@ -42,7 +41,8 @@ class Comparison:
         )
 
 
-def compare(case: Case, populations: Sequence[Population], own: list[Integral]) -> Comparison:
+def compare(case: Case, own: list[Integral]) -> Comparison:
+    populations = [part.population for part in own]
     if not case.is_plain_beam:
         notes = ["Beam theory and Laplace do not apply: they are for one load that crosses the plain beam."]
         return Comparison({}, None, notes if case.structure.shape else [])
@@ -65,6 +65,8 @@ def compare(case: Case, populations: Sequence[Population], own: list[Integral]) 
 
 def _laplace(case: Case, cartiaux: list[Integral]) -> dict[str, Any]:
     table, exact_log_q = case.fatigue[0], log_q(cartiaux)
+    if cartiaux[0].population.counter:
+        raise LaplaceDoesNotApply("it needs one cycle of the peak stress for each passage, on a straight S-N curve")
     if (
         len(case.fatigue) > 1
         or table.on

@@ -19,19 +19,33 @@ class FailureMap:
     """(cells, nodes): for each m³, and smoother than the cells', for pictures."""
 
 
-def map_failures(integrals: Sequence[Integral], failures: Sequence[Failures], nodal_severity: Floats) -> FailureMap:
-    mesh = integrals[0].measure.pieces.mesh
+def map_failures(
+    integrals: Sequence[Integral],
+    floors: Sequence[Floats],
+    failures: Sequence[Sequence[Failures]],
+    nodal_severities: Sequence[Floats],
+) -> FailureMap:
+    """Each population has the least severity and the failures of each of its bands, and its severity at the nodes."""
+    mesh = integrals[0].mesh
     probability, density = np.zeros(len(mesh.cells)), np.zeros(mesh.cells.shape)
-    for part, own in zip(integrals, failures, strict=True):
-        if (share := own.probabilities.sum()) == 0:
+    for part, own_floors, bands, nodal in zip(integrals, floors, failures, nodal_severities, strict=True):
+        of_bands = np.array([band.probabilities.sum() for band in bands])
+        if (share := of_bands.sum()) == 0:
             continue
-        flaws, pieces = part.population, part.measure.pieces
-        severity = np.concatenate([part.cubature.severity.ravel(), nodal_severity])
-        logs = part.hazard.log_density(flaws.curve.log_damage(severity), own.log_exposures, own.probabilities / share)
-        at_points, at_nodes = np.split(logs, [part.specimens.size])
-
+        flaws, pieces, own = part.population, part.measure.pieces, bands[int(of_bands.argmax())]
+        severity = np.concatenate([part.cubature.severity.ravel(), nodal])
+        logs = part.hazard.log_density(
+            flaws.curve.log_damage(severity), own.log_exposures, own.probabilities / of_bands.max()
+        )
         with np.errstate(divide="ignore"):
-            shares = share * softmax(at_points.reshape(part.specimens.shape) + np.log(part.specimens)).sum(axis=1)
+            log_specimens = np.log(part.specimens)
+        if len(bands) > 1:
+            band = np.searchsorted(own_floors, severity, side="right") - 1
+            found = np.bincount(band[: log_specimens.size], np.exp(logs[: log_specimens.size] + log_specimens.ravel()))
+            logs += (np.log(of_bands / share + 1e-300) - np.log(found + 1e-300))[band]
+        at_points, at_nodes = np.split(logs, [log_specimens.size])
+
+        shares = share * softmax(at_points.reshape(log_specimens.shape) + log_specimens).sum(axis=1)
         in_cells = np.bincount(part.cells, shares, len(mesh.cells))
         probability += in_cells
         smooth = np.repeat((in_cells / mesh.cell_volumes)[:, None], mesh.cells.shape[1], axis=1)

@@ -14,7 +14,7 @@ from femfatigue.weakest_link.scatter import log_hazard_at
 class Gauge:
     def __init__(self, integrals: Sequence[Integral]) -> None:
         self._integrals = integrals
-        self._log_load = math.log(integrals[0].population.case.cycle_range or 1)
+        self._log_load = math.log(integrals[0].population.case.severity_factor or 1)
         self._log_life = self.log_life(integrals)
 
     def log_life(self, integrals: Sequence[Integral]) -> float:
@@ -36,7 +36,7 @@ class Gauge:
         return np.exp(np.minimum(flaws.scatter.log_hazard(log_damage) - log_hazard_at(0.05), 200))
 
     def in_cells(self, integrals: Sequence[Integral]) -> Floats:
-        count = len(integrals[0].measure.pieces.mesh.cells)
+        count = len(integrals[0].mesh.cells)
         sums = [np.bincount(part.cells, self.at_points(part).sum(axis=1), count) for part in integrals]
         return np.asarray(np.sum(sums, axis=0))
 

@@ -4,7 +4,7 @@ Each node climbs to its peak. Two peaks are one hot spot unless the severity dip
 and they are 1% of the structure's size apart.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,9 +16,14 @@ from femfatigue.result.integral import Integral
 DIP, APART, LEAST_SHARE, MOST_SPOTS = 0.05, 0.01, 0.005, 10
 
 
-def hot_spots(integrals: Sequence[Integral], nodal_severity: Floats, in_cells: Floats) -> list[dict[str, Any]]:
-    """`in_cells` is each cell's probability of failure, which is shared among its nodes as s^k is."""
-    mesh = integrals[0].measure.pieces.mesh
+def hot_spots(
+    integrals: Sequence[Integral], nodal_severity: Floats, in_cells: Floats, figures: Mapping[str, Floats]
+) -> list[dict[str, Any]]:
+    """`in_cells` is each cell's probability of failure, which is shared among its nodes as s^k is.
+
+    Each hot spot also gets its node's `figures`.
+    """
+    mesh = integrals[0].mesh
     severity, positions = _where_flaws_are(mesh, integrals, nodal_severity)
     if not severity.any():
         return []
@@ -36,6 +41,7 @@ def hot_spots(integrals: Sequence[Integral], nodal_severity: Floats, in_cells: F
             "share": float(shares[node]),
             "severity": float(severity[node]),
         }
+        | {name: float(values[node]) for name, values in figures.items()}
         for node in ranked
         if shares[node] >= min(LEAST_SHARE, shares.max())
     ]

@@ -9,9 +9,12 @@ import numpy as np
 from scipy.special import logsumexp
 
 from femfatigue.arrays import Floats, Indices
-from femfatigue.cycles.severity import sample_severity
+from femfatigue.case.schema import Case
+from femfatigue.cycles.counter import Swing
+from femfatigue.cycles.severity import Severity, sample_severity
 from femfatigue.mesh.selection import Selector
 from femfatigue.mesh.sizing import Grid
+from femfatigue.mesh.solid import Mesh
 from femfatigue.progress import Progress, silent
 from femfatigue.result.populations import Population
 from femfatigue.stresses.beam_theory import BeamTheoryStresses, Theory
@@ -22,7 +25,8 @@ from femfatigue.weakest_link.hazard import Hazard, WeibullHazard, hazard_of
 from femfatigue.weakest_link.scatter import Weibull, log_hazard_at
 
 THEORY_TOLERANCE = 5e-5
-"""On the quadrature, and again on finding the load's worst position."""
+COUNTED_TOLERANCE, CUT_OFF_TOLERANCE = 1e-3, 3e-4
+"""The tightest on a severity that jumps: where a path's longest chord changes its ends, or at a cut-off."""
 LOWEST_PROBABILITY = 1e-6
 """Down to which a life is accurate, unless the case asks for less."""
 _MOST_PASSES = 5
@@ -33,6 +37,10 @@ class Integral:
     population: Population
     measure: FlawMeasure
     cubature: Cubature
+
+    @property
+    def mesh(self) -> Mesh:
+        return self.measure.pieces.mesh
 
     @property
     def specimens(self) -> Floats:
@@ -59,6 +67,10 @@ class Integral:
         """The largest severity where there are flaws, at a node or an integration point."""
         return float(nodal_severity[self.flawed_nodes].max(initial=self.cubature.severity[self.specimens > 0].max()))
 
+    def largest_at_nodes(self, values: Floats) -> float:
+        """Among the nodes where there are flaws; if those lie between nodes, among the nodes around them."""
+        return float(values[self.flawed_nodes if len(self.flawed_nodes) else self.mesh.cells[self.cells]].max())
+
     @cached_property
     def hazard(self) -> Hazard:
         if not self.specimens.any():
@@ -69,9 +81,13 @@ class Integral:
         log_damage = self.population.curve.log_damage(self.cubature.severity)
         return hazard_of(log_damage.ravel(), self.specimens.ravel(), self.population.scatter)
 
-    def resampled(self, source: StressSource) -> "Integral":
-        """With other stresses at the same points."""
-        _, severity = sample_severity(MeasuredStresses(source, self.measure), self.cubature.cells, self.cubature.local)
+    def resampled(self, source: StressSource, severity: Severity | None = None) -> "Integral":
+        """With other stresses, or another severity than the population's, at the same points."""
+        stresses, cubature = MeasuredStresses(source, self.measure), self.cubature
+        found = sample_severity(stresses, cubature.cells, cubature.local, severity=severity or self.population.severity)
+        return self.with_severity(found[1])
+
+    def with_severity(self, severity: Floats) -> "Integral":
         return replace(self, cubature=replace(self.cubature, severity=severity))
 
 
@@ -82,39 +98,59 @@ def integrate(
     tolerance: float,
     progress: Progress = silent,
 ) -> list[Integral]:
-    return [_integrate(source, flaws.measure(selector), flaws, tolerance, progress) for flaws in populations]
+    return [integrate_population(source, flaws.measure(selector), flaws, tolerance, progress) for flaws in populations]
 
 
 def integrate_theory(
     grid: Grid, theory: Theory, footprint: float, populations: Sequence[Population], progress: Progress = silent
 ) -> tuple[BeamTheoryStresses, list[Integral]]:
-    peak_tolerance = THEORY_TOLERANCE / max(flaws.steepest_exponent for flaws in populations)
-    source = BeamTheoryStresses(grid.mesh(), grid.beam, theory, footprint, peak_tolerance)
+    case = populations[0].case
+    peak_tolerance = theory_tolerance(case) / max(flaws.steepest_exponent for flaws in populations)
+    downward = -case.vehicle.direction[1] * case.share(case.vehicle)
+    source = BeamTheoryStresses(
+        grid.mesh(), grid.beam, theory, footprint, peak_tolerance, downward, case.counts_passages
+    )
     return source, integrate(source, Selector(source.mesh), populations, THEORY_TOLERANCE, progress)
 
 
-def lowest_probability(population: Population) -> float:
-    return min(LOWEST_PROBABILITY, *population.case.output.probabilities, 1)
+def theory_tolerance(case: Case) -> float:
+    """On finding the load's worst positions."""
+    return COUNTED_TOLERANCE / 2 if case.counts_passages else THEORY_TOLERANCE
+
+
+def quadrature_error(integrals: Sequence[Integral]) -> float:
+    return max(part.cubature.error for part in integrals)
+
+
+def lowest_probability(case: Case) -> float:
+    return min((LOWEST_PROBABILITY, *case.output.probabilities))
 
 
 def log_q(integrals: Sequence[Integral]) -> float | None:
-    """ln Q, which exists where all populations are Weibull with one slope and one modulus."""
+    """ln Q, which exists for one Weibull–Basquin law, under loads that vary together."""
     laws = {(part.population.table.slope, part.population.table.weibull_modulus) for part in integrals}
-    logs = [part.hazard.log_q for part in integrals if isinstance(part.hazard, WeibullHazard)]
-    return float(logsumexp(logs)) if len(laws) == 1 and logs else None
+    logs = [
+        part.hazard.log_q - part.population.table.slope * part.hazard.scatter.modulus * math.log(loads)
+        for part in integrals
+        if isinstance(part.hazard, WeibullHazard) and (loads := part.population.unit_loads)
+    ]
+    return float(logsumexp(logs)) if len(laws) == 1 and len(logs) == len(integrals) else None
 
 
-def _integrate(
+def integrate_population(
     source: StressSource, measure: FlawMeasure, flaws: Population, tolerance: float, progress: Progress
 ) -> Integral:
-    sample = partial(sample_severity, MeasuredStresses(source, measure), progress=progress)
+    if flaws.counter:
+        jumps = CUT_OFF_TOLERANCE * bool(flaws.table.cut_off_cycles)
+        tolerance = max(tolerance, jumps if isinstance(flaws.counter.path, Swing) else COUNTED_TOLERANCE)
+    sample = partial(sample_severity, MeasuredStresses(source, measure), progress=progress, severity=flaws.severity)
     fit, slope = partial(adapt, sample, len(measure.pieces), skewed=measure.pieces.collapsed), flaws.table.slope
     if isinstance(flaws.scatter, Weibull):
         return Integral(flaws, measure, fit(power(slope * flaws.scatter.modulus), tolerance))
 
     # Any other shape is steeper early in life than late. So the points are fitted to the hazard at three ages, which
     # are found from the points before, until they stay put.
-    levels = np.array([log_hazard_at(lowest_probability(flaws)), log_hazard_at(0.05), log_hazard_at(0.99)])
+    levels = np.array([log_hazard_at(lowest_probability(flaws.case)), log_hazard_at(0.05), log_hazard_at(0.99)])
     integral = Integral(flaws, measure, fit(power(slope), math.inf))
     for _ in range(_MOST_PASSES):
         exposures = integral.hazard.log_exposure(levels)

@@ -9,11 +9,15 @@ from femfatigue.arrays import Floats, Indices
 from femfatigue.case.fatigue import LARGEST_EXPONENT, Fatigue
 from femfatigue.case.places import Place
 from femfatigue.case.schema import Case
+from femfatigue.cycles.counter import Counter, Swing
 from femfatigue.cycles.curve import Basquin
+from femfatigue.cycles.severity import Severity, peak_severity
 from femfatigue.errors import InputError
 from femfatigue.mesh.pieces import Pieces
 from femfatigue.mesh.selection import Selector
 from femfatigue.mesh.solid import Mesh
+from femfatigue.result.counting import Spectrum, counter_of, is_counted
+from femfatigue.result.spectrum import spectrum_of
 from femfatigue.stresses.measure import FlawMeasure
 from femfatigue.stresses.supports import held_faces, held_nodes
 from femfatigue.weakest_link.scatter import Scatter, choose_scatter
@@ -23,6 +27,10 @@ from femfatigue.weakest_link.scatter import Scatter, choose_scatter
 class Population:
     case: Case
     index: int
+    mix: Floats | None = None
+    """Under a history, (states, channels): the factor on each state for one unit of each channel."""
+    counts: Floats | None = None
+    """Weights for the blocks, if the severity is to stand for others than their own counts."""
 
     @property
     def table(self) -> Fatigue:
@@ -44,7 +52,35 @@ class Population:
 
     @cached_property
     def curve(self) -> Basquin:
-        return Basquin(self.table.strength, self.table.cycles, self.table.slope)
+        return Basquin(self.table.range_strength, self.table.cycles, self.table.slope)
+
+    @cached_property
+    def counter(self) -> Counter | None:
+        """None where the severity is the peak Von Mises stress under the unit load."""
+        return counter_of(self.case, self.table, self.mix, self.spectrum) if is_counted(self.case) else None
+
+    @property
+    def spectrum(self) -> Spectrum:
+        factors, counts = spectrum_of(self.case)
+        return factors, counts if self.counts is None else self.counts
+
+    @property
+    def severity(self) -> Severity:
+        return self.counter or peak_severity
+
+    @property
+    def unit_loads(self) -> float:
+        """How many times its value under the unit load the severity is everywhere, or 0 if there is no such number."""
+        counter = self.counter
+        if self.case.scales:
+            return 1
+        if not (counter and self.table.is_power_law and isinstance(counter.path, Swing)):
+            return 0
+        mix = np.ones(1) if counter.path.mix is None else counter.path.mix
+        together = np.allclose(mix, mix[0], rtol=1e-6, atol=0)
+        return float(
+            together * abs(mix[0]) * counter.levels.ranges[0] * counter.levels.counts[0] ** (1 / self.table.slope)
+        )
 
     @cached_property
     def scatter(self) -> Scatter:
@@ -101,5 +137,5 @@ class Population:
         raise self.fault(key, f"this selects no volume, and specimen_size is one. {area}")
 
 
-def populations_of(case: Case) -> list[Population]:
-    return [Population(case, index) for index in range(len(case.fatigue))]
+def populations_of(case: Case, mix: Floats | None = None) -> list[Population]:
+    return [Population(case, index, mix) for index in range(len(case.fatigue))]

@@ -35,6 +35,7 @@ class Result:
     """(cells,): the probability that failure starts in each cell. They sum to 1."""
     failure_density: Floats
     """(cells,): that probability for each m³."""
+    _ranges: dict[str, Floats]
     _summary: str
     _case: Case
     _stressed: Stressed
@@ -63,15 +64,17 @@ class Result:
         return self._life.quantile(probabilities(probability))[()]
 
     def with_loading(self, *, factor: float = 1, cycles: Mapping[str, Any] | None = None) -> "Result":
-        """The result for `factor` times the case's loads, or for another `[cycles]` table, without solving again."""
-        from femfatigue.result.assessment import assess  # It makes Results, so it imports this module.
+        """The result for `factor` times the case's loads, or for another `[cycles]` table.
+
+        It solves again only for traffic, a history, another way of counting, or a curve that is not one straight line.
+        """
+        from femfatigue.result.assessment import reassess  # It makes Results, so it imports this module.
 
         if not isinstance(cycles, Mapping | None):
             raise InputError('cycles: this is a [cycles] table. Give a dictionary, such as {"kind": "blocks", ...}.')
         case = self._case if cycles is None else with_cycles(self._case, cycles)
-        result = assess(
-            case, self._stressed, float(non_negative("factor", checked("factor", parse_number, factor)))
-        ).result
+        factor = float(non_negative("factor", checked("factor", parse_number, factor)))
+        result = reassess(self._case, self._stressed, case, factor).result
         issue(result.summary["warnings"])
         return result
 
@@ -85,7 +88,8 @@ class Result:
         grid = pyvista.UnstructuredGrid(
             np.insert(nodes, np.cumsum(counts) - counts, counts), types, self.points / mesh.unit
         )
-        grid.point_data["severity"] = self.severity.copy()
+        for name, values in ({"severity": self.severity} | self._ranges).items():
+            grid.point_data[name] = values.copy()
         grid.cell_data["failure_probability"] = self.failure_probability.copy()
         grid.cell_data["failure_density"] = self.failure_density * mesh.unit**3
         grid.set_active_scalars("failure_density")

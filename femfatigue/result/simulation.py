@@ -10,6 +10,7 @@ from femfatigue.case.schema import Case
 from femfatigue.cycles.severity import sample_severity
 from femfatigue.errors import InputError
 from femfatigue.mesh.shapes import tensor_grid
+from femfatigue.result.bands import needs_bands
 from femfatigue.result.integral import Integral
 from femfatigue.result.loading import loading_of
 from femfatigue.stresses.measure import MeasuredStresses
@@ -43,6 +44,11 @@ class Simulation:
 def simulate_structures(
     case: Case, source: StressSource, integrals: list[Integral], count: int, seed: int
 ) -> Simulation:
+    if needs_bands(case):
+        raise InputError(
+            "cycles.kind: blocks and random loads can be simulated only on a straight S-N curve with no mean_stress. "
+            "Take constant loads, or such a curve."
+        )
     rng = np.random.default_rng(seed)
     scatterers = [_Scatterer(source, part) for part in integrals]
     flaws = count * sum(scatterer.flaws_for_each_structure() for scatterer in scatterers)
@@ -79,7 +85,9 @@ class _Scatterer:
         self._bounds *= _HEADROOM
         self.specimens = float(self._bounds.sum()) / self.flaws.specimen_size
 
-        at_nodes = sample_severity(self._stresses, pieces[self._bounds > 0], _CORNERS[None])[1]
+        at_nodes = sample_severity(
+            self._stresses, pieces[self._bounds > 0], _CORNERS[None], severity=self.flaws.severity
+        )[1]
         margin = 1 + min(0.02, 0.2 / self.flaws.steepest_exponent)
         hottest = margin * max(at_nodes.max(), cubature.severity[cubature.weights > 0].max())
         self.log_hottest = float(self.flaws.curve.log_damage(np.array(hottest)))
@@ -92,6 +100,8 @@ class _Scatterer:
     def place(self, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         pieces = rng.choice(len(self._bounds), count, p=self._bounds / self._bounds.sum())
         local = rng.random((count, 1, 3))
-        measure, severity = (values[:, 0] for values in sample_severity(self._stresses, pieces, local))
+        measure, severity = (
+            values[:, 0] for values in sample_severity(self._stresses, pieces, local, severity=self.flaws.severity)
+        )
         kept = rng.random(count) * self._bounds[pieces] < measure
         return self._measure.at(pieces, local)[0][:, 0], np.where(kept, self.flaws.curve.log_damage(severity), -np.inf)

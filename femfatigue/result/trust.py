@@ -11,19 +11,21 @@ from femfatigue.quantities import FORCE, parse_quantity
 from femfatigue.result.caution import Caution, percent
 from femfatigue.result.gauge import Gauge
 from femfatigue.result.integral import Integral
+from femfatigue.result.ranges import NO_RANGE, AtNodes
 from femfatigue.weakest_link.life import Life
 from femfatigue.weakest_link.monte_carlo import SampledLife
 
 SHORT_LIFE = 1000
 SAMPLING = 0.02
+_BEYOND_TESTS = 1.25
 _DENSITY_SAMPLES = 200_000
 _FORCE_UNIT = re.compile(r"(?<![A-Za-z])(kN|MN|kip|lbf|lb|tf|kg|tonne)(?=s?(?![A-Za-z]))|(?<=[(\[])[Nt](?=[)\]])")
 _WEIGHTS = {"lb": "lbf", "kg": "kgf", "t": "tf", "tonne": "tf"}
 
 
 def of_inputs(integrals: Sequence[Integral], peak_stress: float, short_life: float | None) -> list[Caution]:
-    """`short_life` is that at 5%."""
-    found, strength = [], min(part.population.table.strength for part in integrals)
+    """`short_life` is that at 5%, in cycles."""
+    found, strength = [], min(part.population.table.range_strength for part in integrals)
     stresses = f"The stress reaches {peak_stress:.3g} MPa against a strength of {strength:.3g} MPa"
     if short_life is not None and short_life < SHORT_LIFE:
         message = (
@@ -33,6 +35,17 @@ def of_inputs(integrals: Sequence[Integral], peak_stress: float, short_life: flo
         found.append(Caution("short-life", message))
     if peak_stress and not strength / 300 < peak_stress < 20 * strength:
         found.append(Caution("units", f"{stresses}. Check the units of the loads, the strength and the dimensions."))
+    for tests in (part.population.table.tests for part in integrals):
+        if (
+            tests
+            and peak_stress
+            and not tests.fit.tested[0] / _BEYOND_TESTS < peak_stress < tests.fit.tested[1] * _BEYOND_TESTS
+        ):
+            message = (
+                f"The largest range is {peak_stress:.3g} MPa, and the tests were from {tests.fit.tested[0]:.3g} to "
+                f"{tests.fit.tested[1]:.3g} MPa. The life and its interval assume that the curve runs straight on."
+            )
+            found.append(Caution("extrapolated", message))
     for part in integrals:
         # A part or a region may well be smaller than a specimen, but a whole beam is not.
         least = 0.1 if part.population.case.structure.shape and not part.population.table.on else 1e-4
@@ -67,6 +80,38 @@ def of_loading(case: Case, load: float, life: Life) -> list[Caution]:
                 f'{load:.4g} MN. To use them as they are, set force = "{mean:.4g} MN".'
             )
             found.append(Caution("rescaled", message))
+    return found
+
+
+def of_curves(integrals: Sequence[Integral], nodes: AtNodes) -> list[Caution]:
+    found, case = [], integrals[0].population.case
+    if case.structure.model == "finite-element" and any(flaws.curve for flaws in case.fatigue):
+        message = (
+            "A detail category is meant for nominal stress, and already holds the notch and the weld. On a solid, any "
+            "notch that the mesh shows is counted twice, and the category is applied wherever the flaws are. Limit "
+            "them to the detail with on, and keep meshed notches out with exclude."
+        )
+        found.append(Caution("nominal-stress", message))
+    fitted = [flaws.tests for flaws in case.fatigue if flaws.tests]
+    found += dict.fromkeys(Caution(*warning) for tests in fitted for warning in tests.warnings)
+    for part, damaging in zip(integrals, nodes.damaging, strict=True):
+        table, seen = part.population.table, part.cubature.severity[part.specimens > 0].max()
+        if table.cut_off_cycles and nodes.largest_range is not None and seen < NO_RANGE:
+            sliver = part.hottest(damaging) > NO_RANGE
+            message = (
+                f"The cut-off is {table.cut_off_range:.4g} MPa, and the largest range for the flaws of the "
+                f"{part.population.name} is {part.largest_at_nodes(nodes.largest_range):.4g} MPa. "
+                + ("Too little passes it to be integrated" if sliver else "No cycle counts")
+                + ", so they never crack. One larger load, or a finer mesh, could change that."
+            )
+            found.append(Caution("cut-off", message))
+        highest = 0 if nodes.highest is None else part.largest_at_nodes(nodes.highest)
+        if table.ultimate_strength and highest > table.ultimate_strength:
+            message = (
+                f"The stress reaches {highest:.4g} MPa, beyond the ultimate strength of "
+                f"{table.ultimate_strength:.4g} MPa, where Goodman's line has no meaning. Check the steady loads."
+            )
+            found.append(Caution("ultimate-strength", message))
     return found
 
 

@@ -65,6 +65,8 @@ class BeamTheoryStresses:
     """By what fraction the largest stress over the states may miss the true peak."""
     downward: float = 1
     """The load, which is −1 if it lifts."""
+    whole_passage: bool = False
+    """Whether the states also reach to the ends, so that straight lines between them are the whole passage."""
 
     @property
     def cell_count(self) -> int:
@@ -72,7 +74,15 @@ class BeamTheoryStresses:
 
     @property
     def state_count(self) -> int:
-        return 2 if self.footprint == 0 else len(self._offsets) + 2
+        return (2 if self.footprint == 0 else len(self._offsets)) + len(self._near_ends)
+
+    @cached_property
+    def _near_ends(self) -> Floats:
+        """The reactions have a kink where the footprint is flush with an end, and are curved while it overhangs."""
+        parts = np.ones(1) if self.footprint else np.zeros(int(self.whole_passage))
+        if self.footprint and self.whole_passage:
+            parts = np.linspace(0, 1, 1 + math.ceil(len(self._offsets) / 2))
+        return np.concatenate([parts * self.footprint / 2, self.beam.length - parts * self.footprint / 2])
 
     @cached_property
     def _offsets(self) -> Floats:
@@ -87,14 +97,12 @@ class BeamTheoryStresses:
 
     def chunk(self, cells: Indices, local: Floats) -> Chunk:
         geometry = self.mesh.geometry(cells, local)
-        x, length = geometry.points[..., :1], self.beam.length
-        if self.footprint == 0:
-            centres = np.concatenate([np.nextafter(x, -np.inf), x], axis=-1)
-        else:
-            # The reactions also have a kink where the footprint is flush with an end.
-            flush = np.broadcast_to([self.footprint / 2, length - self.footprint / 2], (*x.shape[:-1], 2))
-            centres = np.sort(np.concatenate([x + self._offsets, flush], axis=-1).clip(0, length))
-        return Chunk(geometry.points, geometry.jacobian, self._stress(cells, geometry.points, centres))
+        x = geometry.points[..., :1]
+        over = x + self._offsets if self.footprint else np.concatenate([np.nextafter(x, -np.inf), x], axis=-1)
+        near_ends = np.broadcast_to(self._near_ends, (*x.shape[:-1], len(self._near_ends)))
+        centres = np.sort(np.concatenate([over, near_ends], axis=-1))
+        centres = centres.clip(0, self.beam.length) if self.footprint else centres
+        return Chunk(geometry.points, geometry.jacobian, self._stress(cells, geometry.points, centres), centres)
 
     def frames(self, positions: Floats) -> Iterator[Frame]:
         """The load at each position in turn, with the stresses averaged at the nodes."""

@@ -20,8 +20,10 @@ class InterpolatedStresses:
 
     @classmethod
     def at_cell_nodes(cls, basis: Basis, values: Floats) -> Self:
-        """One state, from (cells, nodes, 6)."""
-        return cls(basis, np.arange(basis.cells.size).reshape(basis.cells.shape), values.reshape(-1, 6, 1))
+        """From (cells, nodes, 6) for one state, or (cells, nodes, 6, states)."""
+        return cls(
+            basis, np.arange(basis.cells.size).reshape(basis.cells.shape), values.reshape(basis.cells.size, 6, -1)
+        )
 
     @property
     def cell_count(self) -> int:

@@ -1,7 +1,7 @@
 """A stress source seen through a flaw measure: part of its volume or of its surface, with any density."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,5 +43,6 @@ class MeasuredStresses:
         place = pieces.in_cells(cells, local)
         chunk = self.source.chunk(*place)
         if pieces.on_surface or cells.max() >= pieces.whole:
-            return Chunk(*self.measure.at(cells, local), chunk.stress)
-        return Chunk(chunk.points, chunk.measure * self.measure.density(*place, chunk.points), chunk.stress)
+            points, measure = self.measure.at(cells, local)
+            return replace(chunk, points=points, measure=measure)
+        return replace(chunk, measure=chunk.measure * self.measure.density(*place, chunk.points))

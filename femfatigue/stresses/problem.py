@@ -38,7 +38,12 @@ class Problem:
         return Route(self.selector, self.case.vehicle, path_of(self.case), self.case.vehicle_key)
 
     def varying_loads(self, basis: Basis, positions: Floats) -> sparse.csc_array:
-        """(unknowns, states): the unit load, with any moving part at each of these distances along its path."""
+        """(unknowns, states): the unit load, with any moving part at each of these distances along its path.
+
+        Under a history each load is a state of its own, and `positions` numbers them.
+        """
+        if self.case.cycles.history:
+            return sparse.hstack([self._sum(basis, [self.case.varying[int(one)]]) for one in positions], format="csc")
         fixed = self._sum(basis, (name for name in self.fixed_loads if not self.case.loads[name].steady))
         if not self.case.moving_name:
             return fixed

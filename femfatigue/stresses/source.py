@@ -16,6 +16,10 @@ class Chunk:
     """(cells, points): flaw measure for each unit of local measure. Times a rule's weight, it weighs the point."""
     stress: Floats
     """(cells, 6, points, states), in MPa for a unit load; xx, yy, zz, xy, yz, xz."""
+    positions: Floats | None = None
+    """(states,) or (cells, points, states): how far along its path a moving load is, if it is to be counted."""
+    steady: Floats | None = None
+    """(cells, 6, points, 1), in MPa under the steady loads as written, if a mean stress is to be found."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -51,10 +51,10 @@ class WeibullHazard:
     scatter: Weibull
 
     def log_hazard(self, log_exposure: Floats) -> Floats:
-        return self.log_q + self.scatter.modulus * log_exposure
+        return self.log_q + float(self.scatter.modulus) * log_exposure
 
     def log_exposure(self, log_hazard: Floats) -> Floats:
-        return (log_hazard - self.log_q) / self.scatter.modulus
+        return (log_hazard - self.log_q) / float(self.scatter.modulus)
 
     def log_density(self, log_damage: Floats, log_exposures: Floats, shares: Floats) -> Floats:
         return self.scatter.log_hazard(log_damage) - self.log_q

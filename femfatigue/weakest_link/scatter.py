@@ -31,21 +31,22 @@ def log_hazard_at(probability: Any) -> Floats:
 class Weibull:
     """−ln u(D) = −ln(1 − p) D^m."""
 
-    modulus: float
+    modulus: Any
+    """A number, or one for each item of the damage's last axis."""
     probability: float
 
     def log_hazard(self, log_damage: Floats) -> Floats:
-        return log_hazard_at(self.probability) + self.modulus * log_damage
+        return np.asarray(log_hazard_at(self.probability) + self.modulus * log_damage)
 
     def log_damage(self, log_hazard: Floats) -> Floats:
-        return (log_hazard - log_hazard_at(self.probability)) / self.modulus
+        return np.asarray((log_hazard - log_hazard_at(self.probability)) / self.modulus)
 
 
 @dataclass(frozen=True)
 class Lognormal:
     """u(D) = 1 − Φ(log10(D) / σ + Φ⁻¹(p))."""
 
-    log10_std: float
+    log10_std: Any
     probability: float
 
     def log_hazard(self, log_damage: Floats) -> Floats:

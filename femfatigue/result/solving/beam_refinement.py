@@ -15,11 +15,12 @@ from femfatigue.mesh.selection import Selector
 from femfatigue.mesh.sizing import GradedGrid, Grid
 from femfatigue.progress import Progress
 from femfatigue.result.gauge import Gauge
-from femfatigue.result.integral import Integral, integrate
+from femfatigue.result.integral import Integral, integrate, quadrature_error
 from femfatigue.result.populations import Population, populations_of
 from femfatigue.result.solving.plan import beam_plan, require_room, within_reach
 from femfatigue.stresses.factorisation import choose_solver
 from femfatigue.stresses.finite_element import FiniteElementStresses
+from femfatigue.stresses.in_service import InService
 from femfatigue.stresses.material import Elastic
 from femfatigue.stresses.passage import Passage
 from femfatigue.stresses.solid_beam import SolidBeam
@@ -52,7 +53,7 @@ class SolvedBeam:
 
     @property
     def quadrature_error(self) -> float:
-        return max(part.cubature.error for part in self.integrals)
+        return quadrature_error(self.integrals)
 
 
 def solid_beam_of(case: Case) -> SolidBeam:
@@ -83,7 +84,7 @@ def refine_beam(case: Case, progress: Progress) -> SolvedBeam:
     mesh_changed = step_changed = True
     while True:
         source, integrals = study.solve(grid, passage.positions())
-        fewer = source.only(passage.alternate())
+        fewer = InService(source, passage.positions()).only(passage.alternate())
         with_all, with_alternate = study.gauge(integrals), study.gauge([part.resampled(fewer) for part in integrals])
         step_error = _remaining(with_all - with_alternate, passage.length / passage.steps, grid.beam)
         if mesh_changed:
@@ -114,7 +115,9 @@ class _Study:
             self._progress(f"{grid.cell_count:,} elements, {len(positions):,} positions: {activity.lower()}", fraction)
 
         source = self._beam.solve(grid.mesh(), positions, progress)
-        return source, integrate(source, Selector(source.mesh), self._populations, QUADRATURE_TOLERANCE, progress)
+        return source, integrate(
+            InService(source, positions), Selector(source.mesh), self._populations, QUADRATURE_TOLERANCE, progress
+        )
 
     def gauge(self, integrals: list[Integral]) -> float:
         """ln H, less a constant. It is taken from the life, with the first solution's slope of ln H against ln n."""

@@ -53,7 +53,7 @@ def of_small_loads(problem: Problem, gauge: Gauge, integrals: Sequence[Integral]
 
 def _under(forces: Forces, part: Integral, gauge: Gauge, averaging_length: float) -> Floats:
     assert forces.patch is not None
-    patch, count = forces.patch, len(part.measure.pieces.mesh.cells)
+    patch, count = forces.patch, len(part.mesh.cells)
     in_cells = np.bincount(forces.cells, np.linalg.norm(forces.vectors, axis=2).sum(axis=1), count)
     if not in_cells.any():
         return np.zeros(count)
@@ -61,6 +61,8 @@ def _under(forces: Forces, part: Integral, gauge: Gauge, averaging_length: float
     sums = np.bincount(part.cells, (part.cubature.weights * part.cubature.severity).sum(axis=1), count)
     severity: Floats = sums / np.maximum(sizes, 1e-300)
     local = _UNDER_PRESSURE * in_cells.sum() / patch.area * patch.width / math.hypot(patch.width, 3 * averaging_length)
+    if counter := part.population.counter:
+        local = counter.of_a_spike(local)
     added = gauge.of_a_specimen(part, np.hypot(severity, local)) - gauge.of_a_specimen(part, severity)
     measure = patch.area * (1 if part.population.on_surface else patch.width / 2) / part.population.specimen_size
     return np.asarray((sizes > 0) * added * measure * in_cells / in_cells.sum())

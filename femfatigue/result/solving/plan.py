@@ -9,6 +9,7 @@ from femfatigue.errors import InputError
 from femfatigue.machine import available_memory
 from femfatigue.mesh.ibeam import IBeam
 from femfatigue.mesh.sizing import EvenGrid, GradedGrid, Grid
+from femfatigue.result.counting import require_countable
 from femfatigue.stresses.finite_element import FiniteElementStresses
 from femfatigue.stresses.memory import MOST_UNKNOWNS, solid_bytes, theory_bytes
 from femfatigue.stresses.passage import Passage
@@ -61,7 +62,8 @@ def gigabytes(size: float) -> str:
 
 
 def require_room(case: Case, grid: Grid, passage: Passage | None, solver: str | None) -> None:
-    """Refuse a job that would not fit in memory. Beam theory has no `solver`."""
+    """Refuse a job that would not fit in memory, or take hours to count. Beam theory has no `solver`."""
+    require_countable(case, grid.cell_count)
     unknowns, available = 3 * grid.node_count, available_memory()
     positions = passage.count if passage else 1
     needed = solid_bytes(grid, positions, solver) if solver else theory_bytes(grid)

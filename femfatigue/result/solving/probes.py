@@ -45,7 +45,7 @@ def read_probes(case: Case, mesh: Mesh, unit: StressSource, steady: StressSource
     readings = {}
     parts = [(case.magnitude, unit), *([(1, steady)] if steady else [])]
     for name, found in locate_probes(case, mesh).items():
-        at = _hotter_side(found, unit)
+        at = hotter_side(found, unit)
         stress = np.sum(
             np.broadcast_arrays(
                 *(size * part.chunk(at.which, at.local).stress[:, :, 0].mean(axis=0) for size, part in parts)
@@ -62,7 +62,7 @@ def read_probes(case: Case, mesh: Mesh, unit: StressSource, steady: StressSource
     return readings
 
 
-def _hotter_side(at: Nearest, source: StressSource) -> Nearest:
+def hotter_side(at: Nearest, source: StressSource) -> Nearest:
     """Stress jumps at a border between materials, so only the cells of one count."""
     if not isinstance(source, FiniteElementStresses) or source.material.of_cells is None:
         return at

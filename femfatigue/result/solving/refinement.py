@@ -15,6 +15,7 @@ from femfatigue.mesh.solid import Mesh
 from femfatigue.mesh.subdivision import subdivide
 from femfatigue.progress import Progress
 from femfatigue.result.caution import Caution
+from femfatigue.result.counting import require_countable
 from femfatigue.result.populations import populations_of
 from femfatigue.result.solving.mesh_file import mesh_cad, open_mesh
 from femfatigue.result.solving.plan import first_grid, first_passage, gigabytes, require_room
@@ -147,6 +148,7 @@ def _bytes(case: Case, mesh: Mesh, splits: int) -> float:
 
 
 def _require_room(case: Case, mesh: Mesh, splits: int) -> None:
+    require_countable(case, len(mesh.cells) * 8**splits)
     needed, available = _bytes(case, mesh, splits), available_memory()
     if needed <= available and mesh.points.size * 8**splits <= MOST_UNKNOWNS / 4:
         return

@@ -5,26 +5,28 @@ tried for a few of the positions that matter most. The step's error shows when e
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from femfatigue.arrays import Floats, Indices
 from femfatigue.case.schema import Case
-from femfatigue.cycles.severity import von_mises
+from femfatigue.cycles.severity import peak_severity, von_mises
 from femfatigue.machine import available_memory
 from femfatigue.mesh.enrichment import EnrichedBasis
 from femfatigue.progress import Progress
 from femfatigue.result.gauge import Gauge
-from femfatigue.result.integral import Integral, integrate
+from femfatigue.result.integral import Integral, integrate, quadrature_error
 from femfatigue.result.populations import populations_of
 from femfatigue.result.solving import blind_spots
+from femfatigue.result.solving.channels import Tie, tie_channels
 from femfatigue.result.solving.plan import MOST_AUTOMATIC_WORK
 from femfatigue.result.solving.probes import locate_probes
 from femfatigue.stresses.assembly import upper_stiffness
 from femfatigue.stresses.averaging import averaged
 from femfatigue.stresses.correction import corrected
 from femfatigue.stresses.finite_element import FiniteElementStresses
+from femfatigue.stresses.in_service import InService
 from femfatigue.stresses.interpolated import InterpolatedStresses
 from femfatigue.stresses.memory import factor_cost
 from femfatigue.stresses.passage import Passage
@@ -43,14 +45,19 @@ Stresses = FiniteElementStresses | InterpolatedStresses
 
 
 @dataclass(frozen=True, eq=False)
-class Solved:
-    problem: Problem
-    passage: Passage | None
+class UnitSolution:
     elastic: FiniteElementStresses
     steady: FiniteElementStresses
-    source: Stresses
-    """`elastic`, or its average over the material length."""
+    source: InService
+    """Those two, or their averages over the material length."""
     integrals: list[Integral]
+    tie: Tie
+
+
+@dataclass(frozen=True, eq=False)
+class Solved(UnitSolution):
+    problem: Problem
+    passage: Passage | None
     step_error: float
     reactions: Floats
     """(nodes, 3): the largest of each, over the sum of the loads' sizes."""
@@ -72,7 +79,7 @@ class Solved:
 
     @property
     def quadrature_error(self) -> float:
-        return max(part.cubature.error for part in self.integrals)
+        return quadrature_error(self.integrals)
 
     @property
     def error(self) -> float:
@@ -101,7 +108,8 @@ def solve_solid(problem: Problem, passage: Passage | None, solver: str, progress
 
     with factorised(mesh, material, np.flatnonzero(problem.held), solver, progress) as stiffness:
         while True:
-            elastic, source, integrals = unit_solution(problem, passage, stiffness, solver, progress)
+            unit = unit_solution(problem, passage, stiffness, solver, progress)
+            elastic, source, integrals = unit.elastic, unit.source, unit.integrals
             gauge = Gauge(integrals)
             step_error = _step_error(case, passage, source, integrals, gauge)
             if passage is None or case.vehicle.step or step_error <= STEP_TOLERANCE:
@@ -112,11 +120,10 @@ def solve_solid(problem: Problem, passage: Passage | None, solver: str, progress
             ):
                 break
             passage = passage.finer()
-        steady = FiniteElementStresses(mesh, material, stiffness.displacements(problem.steady_load()))
 
         progress("Estimating the error", None)
-        tried = _weightiest_states(source, gauge)
-        loads = problem.varying_loads(richer, positions_of(passage)[tried])
+        tried = _weightiest_states(source, gauge) if passage else np.arange(source.state_count)
+        loads = problem.varying_loads(richer, source.positions[tried])
         reactions = stiffness.reactions(elastic.displacements[:, tried], loads[: mesh.points.size])
         if upper is not None:
             better, settled = corrected(upper, fixed, loads, elastic.displacements[:, tried], stiffness)
@@ -125,29 +132,39 @@ def solve_solid(problem: Problem, passage: Passage | None, solver: str, progress
     del upper, stiffness
 
     enriched = FiniteElementStresses(richer, material, better)
-    improved = _averaged(problem, enriched, solver)
-    before = (
-        integrals if len(tried) == source.state_count else [part.resampled(source.only(tried)) for part in integrals]
-    )
-    shares = [gauge.in_cells(parts) for parts in (before, [part.resampled(improved) for part in integrals])]
+    improved = replace(source, varying=_averaged(problem, enriched, solver), positions=source.positions[tried])
+    tie = tie_channels(case, mesh, enriched)
+    pairs = [_before_and_after(part, source, tried, improved, tie) for part in integrals]
+    shares = [gauge.in_cells(parts) for parts in zip(*pairs, strict=True)]
     first, second = (own / (shares[0].sum() or 1) for own in shares)
     small_loads = blind_spots.of_small_loads(problem, gauge, integrals)
     unseen = blind_spots.of_curved_surfaces(problem, gauge, integrals) + small_loads
     unseen += blind_spots.of_averaging(problem, np.abs(second - first) / max(second.sum(), 1))
     probes = _probe_changes(case, elastic.only(tried), enriched)
     estimate = reactions, first, second, unseen, float(small_loads.sum()), settled, probes
-    return Solved(problem, passage, elastic, steady, source, integrals, step_error, *estimate)
+    return Solved(elastic, unit.steady, source, integrals, unit.tie, problem, passage, step_error, *estimate)
 
 
 def unit_solution(
     problem: Problem, passage: Passage | None, stiffness: Stiffness, solver: str, progress: Progress
-) -> tuple[FiniteElementStresses, Stresses, list[Integral]]:
-    mesh = problem.mesh
-    displacements = stiffness.displacements(problem.varying_loads(mesh, positions_of(passage)), progress)
+) -> UnitSolution:
+    case, mesh = problem.case, problem.mesh
+    positions = passage.positions() if passage else np.arange(len(case.cycles.channels) or 1.0, dtype=float)
+    displacements = stiffness.displacements(problem.varying_loads(mesh, positions), progress)
     elastic = FiniteElementStresses(mesh, problem.material, displacements)
-    source = _averaged(problem, elastic, solver)
-    tolerance = quadrature_tolerance(len(mesh.cells) * source.state_count)
-    return elastic, source, integrate(source, problem.selector, populations_of(problem.case), tolerance, progress)
+    steady = FiniteElementStresses(mesh, problem.material, stiffness.displacements(problem.steady_load()))
+    for_the_mean = _averaged(problem, steady, solver) if case.needs_steady_stress else None
+    source, tie = (
+        InService(_averaged(problem, elastic, solver), positions, for_the_mean),
+        tie_channels(case, mesh, elastic),
+    )
+    populations, tolerance = (
+        populations_of(case, tie.mix),
+        quadrature_tolerance(len(mesh.cells) * len(positions)),
+    )
+    return UnitSolution(
+        elastic, steady, source, integrate(source, problem.selector, populations, tolerance, progress), tie
+    )
 
 
 def quadrature_tolerance(work: int) -> float:
@@ -155,8 +172,22 @@ def quadrature_tolerance(work: int) -> float:
     return float(np.clip(QUADRATURE_TOLERANCE * work / _SMALL_MESH, SMALL_MESH_TOLERANCE, QUADRATURE_TOLERANCE))
 
 
-def positions_of(passage: Passage | None) -> Floats:
-    return np.zeros(1) if passage is None else passage.positions()
+def _before_and_after(
+    part: Integral, source: InService, tried: Indices, improved: InService, tie: Tie
+) -> tuple[Integral, Integral]:
+    """At the tried states, on the mesh itself and with one more degree. A gauge's reading changes too."""
+    flaws = part.population
+    if len(tried) == source.state_count:
+        return part, part.resampled(improved, replace(flaws, mix=tie.mix).severity)
+    if not flaws.case.counts_passages:
+        return part.resampled(source.only(tried)), part.resampled(improved)
+    # A few positions make no passage to count, so the counted ranges are taken to change as the peaks do.
+    whole, before, after = (
+        np.maximum(part.resampled(own, peak_severity).cubature.severity, 1e-100)
+        for own in (source, source.only(tried), improved)
+    )
+    counted, steeper = part.cubature.severity * before / whole, (flaws.table.knee_slope or 0) / flaws.table.slope
+    return part.with_severity(counted), part.with_severity(counted * (after / before) ** max(steeper, 1))
 
 
 def _averaged(problem: Problem, elastic: FiniteElementStresses, solver: str) -> Stresses:
@@ -165,12 +196,12 @@ def _averaged(problem: Problem, elastic: FiniteElementStresses, solver: str) -> 
 
 
 def _step_error(
-    case: Case, passage: Passage | None, source: Stresses, integrals: list[Integral], gauge: Gauge
+    case: Case, passage: Passage | None, source: InService, integrals: list[Integral], gauge: Gauge
 ) -> float:
     if passage is None:
         return 0
     fewer = gauge.in_cells([part.resampled(source.only(passage.alternate())) for part in integrals]).sum()
-    change = max(gauge.in_cells(integrals).sum(), 1e-300) / max(fewer, 1e-300) - 1
+    change = abs(max(gauge.in_cells(integrals).sum(), 1e-300) / max(fewer, 1e-300) - 1)
     return float(change * (1 if passage.length / passage.steps <= case.vehicle.footprint[0] / 4 else 2))
 
 
@@ -182,7 +213,7 @@ def _probe_changes(case: Case, plain: FiniteElementStresses, enriched: FiniteEle
     return changes
 
 
-def _weightiest_states(source: Stresses, gauge: Gauge) -> Indices:
+def _weightiest_states(source: InService, gauge: Gauge) -> Indices:
     """A few, spread over the passage as the hazard that each state causes is."""
     if source.state_count <= _TRIED_POSITIONS:
         return np.arange(source.state_count)

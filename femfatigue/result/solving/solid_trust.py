@@ -32,12 +32,13 @@ def of_solid(refined: Refined) -> list[Caution]:
         *_odd_size(mesh),
         *_large_motion(solved),
         *_not_as_written(solved),
+        *solved.tie.warnings,
     )
     return [*singular, *_unconverged(refined, bool(singular)), *others, *refined.warnings]
 
 
 def of_import(case: Case, integrals: Sequence[Integral], error: float) -> list[Caution]:
-    mesh, found = integrals[0].measure.pieces.mesh, []
+    mesh, found = integrals[0].mesh, []
     if error > UNCONVERGED:
         found.append(Caution("unconverged", f"Q may be off by {percent(error)}: the quadrature reached its limit."))
     shares = Gauge(integrals).in_cells(integrals)

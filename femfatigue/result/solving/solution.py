@@ -15,20 +15,23 @@ from femfatigue.mesh.selection import Selector
 from femfatigue.mesh.solid import Mesh
 from femfatigue.progress import Progress
 from femfatigue.result.caution import Caution
-from femfatigue.result.integral import THEORY_TOLERANCE, Integral, integrate, integrate_theory
+from femfatigue.result.counting import require_countable
+from femfatigue.result.integral import Integral, integrate, integrate_theory, quadrature_error, theory_tolerance
 from femfatigue.result.populations import populations_of
 from femfatigue.result.solving import beam_trust, solid_trust
 from femfatigue.result.solving.beam_refinement import SolvedBeam, refine_beam
+from femfatigue.result.solving.channels import tie_channels
 from femfatigue.result.solving.mesh_file import open_mesh
 from femfatigue.result.solving.plan import beam_plan, require_room
 from femfatigue.result.solving.probes import Reading, read_probes
 from femfatigue.result.solving.refinement import refine
 from femfatigue.result.solving.singular import singular_in_import
-from femfatigue.result.solving.solid import Solved, positions_of, quadrature_tolerance
+from femfatigue.result.solving.solid import Solved, quadrature_tolerance
 from femfatigue.result.solving.study import Study, run_study
 from femfatigue.stresses.averaging import averaged
 from femfatigue.stresses.factorisation import choose_solver
 from femfatigue.stresses.frames import solid_frames
+from femfatigue.stresses.in_service import InService
 from femfatigue.stresses.interpolated import InterpolatedStresses
 from femfatigue.stresses.source import Frame, StressSource
 from femfatigue.stresses.supports import held_nodes
@@ -53,7 +56,7 @@ class Findings:
 
     @property
     def mesh(self) -> Mesh:
-        return self.integrals[0].measure.pieces.mesh
+        return self.integrals[0].mesh
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,19 +89,24 @@ def _beam(case: Case, progress: Progress) -> tuple[Solution, Solved | SolvedBeam
     shown, counts = _shown(case, positions), {"unknowns": source.mesh.points.size, "positions": len(positions)}
     probes = read_probes(case, source.mesh, source)
     findings = Findings(solved.integrals, solved.error, beam_trust.of_solid(case, solved), probes, counts)
-    return Solution(source, partial(solid_frames, source, shown, positions[shown]), findings), solved
+    return Solution(
+        InService(source, positions), partial(solid_frames, source, shown, positions[shown]), findings
+    ), solved
 
 
 def _solid(case: Case, progress: Progress) -> tuple[Solution, Solved | SolvedBeam]:
     refined = refine(case, progress)
-    solved, mesh, positions = refined.solved, refined.solved.problem.mesh, positions_of(refined.solved.passage)
+    solved, mesh, positions = refined.solved, refined.solved.problem.mesh, refined.solved.source.positions
     counts = {"unknowns": mesh.points.size} | ({"positions": len(positions)} if solved.passage else {})
     loads = {
         name: ({"area": forces.patch.area} if forces.patch else {})
         | {"force": (forces.vectors.sum(axis=(0, 1)) * (1 if case.loads[name].steady else case.magnitude)).tolist()}
         for name, forces in solved.problem.fixed_loads.items()
     }
-    probes, shown = read_probes(case, mesh, solved.elastic, solved.steady), _shown(case, positions)
+    as_written, shown = solved.elastic, _shown(case, positions)
+    if case.cycles.history:
+        as_written = replace(as_written, displacements=as_written.displacements.sum(axis=1, keepdims=True))
+    probes = read_probes(case, mesh, as_written, solved.steady)
     findings = Findings(solved.integrals, solved.error, solid_trust.of_solid(refined), probes, counts, loads)
     return Solution(solved.source, partial(solid_frames, solved.elastic, shown, positions[shown]), findings), solved
 
@@ -111,12 +119,29 @@ def _imported(case: Case, progress: Progress) -> Solution:
         parts[int(case.loads[name].steady)] += values
     varying, steady = (InterpolatedStresses.at_cell_nodes(mesh, values) for values in parts)
     length, held = case.averaging_length, held_nodes(case, selector)
-    source = averaged(varying, mesh, length, held, choose_solver()) if length else varying
-    integrals = integrate(source, selector, populations_of(case), quadrature_tolerance(len(mesh.cells)), progress)
+    require_countable(case, len(mesh.cells))
+    states = varying
+    if case.cycles.history:
+        states = InterpolatedStresses.at_cell_nodes(mesh, np.stack([file.stresses[name] for name in case.varying], -1))
+
+    def seen(own: InterpolatedStresses) -> InterpolatedStresses:
+        return averaged(own, mesh, length, held, choose_solver()) if length else own
+
+    source = InService(
+        seen(states), np.arange(float(states.state_count)), seen(steady) if case.needs_steady_stress else None
+    )
+    tie = tie_channels(case, mesh, states)
+    populations, tolerance = populations_of(case, tie.mix), quadrature_tolerance(len(mesh.cells))
+    integrals = integrate(source, selector, populations, tolerance, progress)
     severity = mesh.nodal_mean(np.linalg.norm(parts[0] @ DEVIATOR.T, axis=2))
     singular = [] if length else singular_in_import(selector, held | file.still, integrals, severity)
-    error = max(part.cubature.error for part in integrals)
-    warnings = [*file.warnings, *singular, *solid_trust.of_import(case, integrals, error)]
+    error = quadrature_error(integrals)
+    warnings = [
+        *file.warnings,
+        *singular,
+        *solid_trust.of_import(case, integrals, error),
+        *tie.warnings,
+    ]
     findings = Findings(integrals, error, warnings, read_probes(case, mesh, varying, steady), loads=file.steps)
 
     def frames() -> Iterator[Frame]:
@@ -130,9 +155,8 @@ def _theory(case: Case, progress: Progress) -> Solution:
     (grid, passage), load = beam_plan(case), case.vehicle
     require_room(case, grid, passage, None)
     theory, integrals = integrate_theory(grid, case.structure.model, load.footprint[0], populations_of(case), progress)
-    theory = replace(theory, downward=-load.direction[1] * case.share(load))
     positions = np.linspace(0, grid.beam.length, min(passage.steps + 1, _FRAMES_WITH_A_STEP if load.step else _FRAMES))
-    error = max(part.cubature.error for part in integrals) + THEORY_TOLERANCE
+    error = quadrature_error(integrals) + theory_tolerance(case)
     findings = Findings(
         integrals, error, beam_trust.of_theory(grid.beam, error), read_probes(case, theory.mesh, theory)
     )

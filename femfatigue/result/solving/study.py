@@ -21,6 +21,7 @@ from femfatigue.result.solving.beam_refinement import QUADRATURE_TOLERANCE, Solv
 from femfatigue.result.solving.singular import singular_in_solution
 from femfatigue.result.solving.solid import Solved, unit_solution
 from femfatigue.stresses.factorisation import choose_solver
+from femfatigue.stresses.in_service import InService
 from femfatigue.stresses.memory import factor_cost, solid_bytes
 from femfatigue.stresses.problem import Problem
 from femfatigue.stresses.statics import factorised
@@ -89,7 +90,7 @@ def run_study(case: Case, solved: Solved | SolvedBeam, counts: dict[str, int], p
     gauge = Gauge(solved.integrals)
 
     def level(sizes: dict[str, int], integrals: Sequence[Integral]) -> Level:
-        mesh = integrals[0].measure.pieces.mesh
+        mesh = integrals[0].mesh
         return Level(
             {"elements": len(mesh.cells), "unknowns": mesh.points.size} | sizes,
             gauge.log_life(integrals),
@@ -118,7 +119,7 @@ def _finer_solids(solved: Solved, progress: Progress) -> Iterator[tuple[dict[str
             return
         problem = Problem(case, Selector(mesh := subdivide(mesh)))
         with factorised(mesh, problem.material, np.flatnonzero(problem.held), solver, progress) as stiffness:
-            integrals = unit_solution(problem, passage, stiffness, solver, progress)[2]
+            integrals = unit_solution(problem, passage, stiffness, solver, progress).integrals
         yield {"positions": len(passage.positions())} if passage else {}, integrals
 
 
@@ -136,7 +137,7 @@ def _finer_beams(case: Case, solved: SolvedBeam, progress: Progress) -> Iterator
             or grid.cell_count * passage.count > MOST_WORK
         ):
             return
-        source = beam.solve(grid.mesh(), passage.positions(), progress)
-        integrals = integrate(source, Selector(source.mesh), populations_of(case), QUADRATURE_TOLERANCE, progress)
+        source = InService(beam.solve(mesh := grid.mesh(), passage.positions(), progress), passage.positions())
+        integrals = integrate(source, Selector(mesh), populations_of(case), QUADRATURE_TOLERANCE, progress)
         del source
         yield {"positions": len(passage.positions())}, integrals
