@@ -1,6 +1,7 @@
 """Read a text file in whichever encoding an editor saved it."""
 
 import codecs
+import io
 from pathlib import Path
 
 from femfatigue.errors import InputError
@@ -12,29 +13,49 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_BLOCK = 1 << 22
 
 
 def read_text(path: Path, most_bytes: int) -> str:
     """The file's text, with no byte-order mark and with every line ended by a line feed."""
+    text = decoded(narrowed(read_bytes(path, most_bytes)))
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def read_bytes(path: Path, most_bytes: int) -> bytes:
     try:
+        size = path.stat().st_size
         with path.open("rb") as file:
-            data = file.read(most_bytes + 1)
+            # A pipe or a device has no size to go by.
+            data = b"" if size > most_bytes else file.read() if size else file.read(most_bytes + 1)
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}). Check the path and its permissions.") from None
-    if len(data) > most_bytes:
+    if max(size, len(data)) > most_bytes:
         raise InputError(f"is larger than the limit of {most_bytes / 1e6:g} MB. Check that it is the right file.")
+    return data
 
-    encoding = _encoding(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8":
+
+def narrowed(data: bytes) -> bytes:
+    """Text with one byte to each ASCII letter: UTF-16 and UTF-32 become UTF-8, and the rest stay as they are."""
+    if (encoding := _encoding(data[:_BLOCK])) != "utf-8":
+        decoder, narrow = codecs.getincrementaldecoder(encoding)(), io.BytesIO()
+        try:
+            for start in range(0, len(data), _BLOCK):
+                narrow.write(decoder.decode(data[start : start + _BLOCK], start + _BLOCK >= len(data)).encode())
+        except UnicodeError:
             raise InputError(f"is damaged {encoding.upper()} text. Save it again as UTF-8.") from None
-        # Western code pages agree on µ, ² and ³, the only letters beyond ASCII that can change a value.
-        text = data.decode("cp1252", errors="replace")
-    if "\0" in text:
+        data = narrow.getvalue()
+    if b"\0" in data:
         raise InputError("is not a text file. Check that it is the right file, and save it as plain text.")
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    return data
+
+
+def decoded(narrow: bytes) -> str:
+    try:
+        return narrow.decode()
+    except UnicodeDecodeError:
+        # Western code pages agree on µ, ² and ³, the only letters beyond ASCII that can change a value.
+        return narrow.decode("cp1252", errors="replace")
 
 
 def _encoding(data: bytes) -> str:

@@ -89,13 +89,13 @@ def reading(
     for key, value in options.items():
         if key not in known:
             raise Conflict(str(key), f"unknown key. Known here: {', '.join(known)}.")
-        if key in keys and not ((key == "count" and value is False) or _picks_one(value)):
+        if key in keys and not ((key == "count" and value is False) or picks_one(value)):
             raise Conflict(key, "this picks a column. Give its heading in quotes, or its number from 1.")
     if not isinstance(options.get("file"), str | os.PathLike):
         raise Conflict("file", 'missing. Write { file = "name.csv" }, with a path from the case file.')
     if options.get("decimal") not in (None, ".", ","):
         raise Conflict("decimal", 'this is the decimal mark. Write "." or ",".')
-    if not _picks_one(options.get("sheet", 1)):
+    if not picks_one(options.get("sheet", 1)):
         raise Conflict("sheet", "this picks a workbook's sheet. Give its name in quotes, or its number from 1.")
 
     path = values.file_path(options["file"], info)
@@ -107,7 +107,7 @@ def reading(
         raise Conflict("file", f"{path}: {error}") from None
 
 
-def _picks_one(value: object) -> bool:
+def picks_one(value: object) -> bool:
     return isinstance(value, str) or (type(value) is int and value > 0)
 
 

@@ -10,23 +10,14 @@ from typing import Any
 from pydantic import ValidationInfo
 
 from femfatigue.case.base import Conflict
-from femfatigue.case.series import Read
+from femfatigue.case.series import Read, picks_one, reading
 from femfatigue.quantities import FORCE, LENGTH, Dimension, parse_number, parse_quantity
+from femfatigue.tables.table import SUFFIXES
+from femfatigue.tables.vehicles import MOST_AXLES, MOST_VEHICLES, read_vehicles
+from femfatigue.tables.vehicles import Vehicle as Vehicle
+from femfatigue.tables.vehicles.sizes import size_of
 
-MOST_VEHICLES, MOST_AXLES = 20_000, 30
-_SUFFIXES = ".csv", ".tsv", ".txt", ".dat", ".asc", ".prn", ".xlsx", ".xlsm", ".xls", ".ods"
 _EXAMPLE = '{ axles = ["70 kN", "130 kN"], gaps = ["4.5 m"] }'
-
-
-@dataclass(frozen=True)
-class Vehicle:
-    name: str
-    """Its type, which others may share."""
-    axles: tuple[float, ...]
-    """In MN, from the front."""
-    gaps: tuple[float, ...]
-    """In m, between each axle and the next."""
-    share: float
 
 
 @dataclass(frozen=True)
@@ -64,9 +55,11 @@ STANDARD = {
 
 
 def fleet(value: Any, info: ValidationInfo) -> Fleet:
-    if isinstance(value, os.PathLike) or (isinstance(value, str) and PurePath(value).suffix.lower() in _SUFFIXES):
+    if isinstance(value, os.PathLike) or (
+        isinstance(value, str) and PurePath(value).suffix.lower() in (*SUFFIXES, ".dat")
+    ):
         value = {"file": value}
-    if isinstance(value, Mapping) and "axles" not in value:
+    if isinstance(value, Mapping) and ("file" in value or "axles" not in value):
         return _from_file(value, info)
     if isinstance(value, Mapping | list | tuple):
         return Fleet("listed vehicles", _listed([value] if isinstance(value, Mapping) else value))
@@ -78,7 +71,21 @@ def fleet(value: Any, info: ValidationInfo) -> Fleet:
 
 
 def _from_file(options: Mapping[str, Any], info: ValidationInfo) -> Fleet:
-    raise Conflict("file", "vehicles cannot be read from a table. List them in the case.")
+    series, single = ("axles", "gaps", "positions"), ("name", "vehicle", "share")
+    for key, value in options.items():
+        choices = value if key in series and isinstance(value, list | tuple) and value else [value]
+        if key in (*series, *single) and not (all(map(picks_one, choices)) or (key in single and value is False)):
+            other = "a list of them" if key in series else "false for none"
+            raise Conflict(key, f"this picks a column. Give its heading in quotes, its number from 1, or {other}.")
+    if "gaps" in options and "positions" in options:
+        raise Conflict("positions", "gaps says the same in another way. Keep one of them.")
+    for own, usual in (FORCE, '"kN", "t" or "kip"'), (LENGTH, '"m", "mm" or "ft"'):
+        if (key := f"{own.name}_unit") in options and not size_of(options[key], own):
+            raise Conflict(key, f"{options[key]!r:.40} is not a unit of {own.name}. Give one such as {usual}.")
+    with reading(options, info, others=(*series, *single, "force_unit", "length_unit")) as table:
+        vehicles, uses = read_vehicles(table, options)
+        file = os.fspath(options["file"])
+        return Fleet(PurePath(file).name, _normalised(vehicles), Read(file, table.row_count, tuple(uses.items())))
 
 
 def _listed(items: Sequence[Any]) -> tuple[Vehicle, ...]:

@@ -1,4 +1,4 @@
-"""`femfatigue inspect`: what a mesh, a CAD part or a file of results holds, in its own units."""
+"""`femfatigue inspect`: what a mesh, a CAD part, a file of results or a table holds, in its own units."""
 
 from collections import Counter
 from pathlib import Path
@@ -10,6 +10,7 @@ from femfatigue.arrays import Floats
 from femfatigue.cycles.severity import DEVIATOR
 from femfatigue.errors import InputError
 from femfatigue.files.layout import columns, printable
+from femfatigue.files.table_inspection import table_facts, table_text
 from femfatigue.formats.contents import Contents, Field
 from femfatigue.formats.reading import CAD_SUFFIXES, read_contents, require_readable
 from femfatigue.mesh.build import build_mesh, unused_in
@@ -18,7 +19,15 @@ from femfatigue.mesh.selection import region_names
 from femfatigue.mesh.solid import Mesh
 
 
-def inspect_file(path: Path) -> dict[str, Any]:
+def inspect_file(path: Path, decimal: str | None = None, sheet: str | int | None = None) -> dict[str, Any]:
+    try:
+        facts = table_facts(path, decimal, sheet)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return facts or inspect_model(path)
+
+
+def inspect_model(path: Path) -> dict[str, Any]:
     try:
         if path.suffix.lower() not in CAD_SUFFIXES:
             return _described(read_contents(path))
@@ -36,6 +45,8 @@ def inspect_file(path: Path) -> dict[str, Any]:
 
 
 def inspection_text(facts: dict[str, Any]) -> str:
+    if "columns" in facts:
+        return table_text(facts)
     kinds = ", ".join(f"{count:,} {kind}" for kind, count in facts["element_kinds"].items())
     unit = f"in {facts['unit']}" if "unit" in facts else "in a unit that the file does not state"
     lines = [

@@ -3,7 +3,9 @@
 import re
 from itertools import pairwise
 
-from femfatigue.tables.table import NOT_A_MEASURE, Column, DataTable, is_number
+from femfatigue.tables.cells import is_number
+from femfatigue.tables.errors import Unclear
+from femfatigue.tables.table import NOT_A_MEASURE, Column, DataTable
 
 _COUNTS = (
     r"^(no\.? of |number of |relative )?"
@@ -40,7 +42,7 @@ def load_columns(table: DataTable, column: str | int | None, count: str | int | 
 
     others = {}
     for index, heading in enumerate(table.headings):
-        cells = [(row + [""] * (index + 1))[index].rstrip(" %") for _, row in table.rows[:1000]]
+        cells = [cell.rstrip(" %") for cell in table.words(index, 1000)]
         numbers_the_rows = (
             all(map(str.isdecimal, cells)) and len(cells) > 2 and {int(b) - int(a) for a, b in pairwise(cells)} == {1}
         )
@@ -50,8 +52,9 @@ def load_columns(table: DataTable, column: str | int | None, count: str | int | 
         return {"load": loads, "count": table.column(named[0] + 1, "", "count")}
     is_ordered = len({(b > a) - (b < a) for a, b in pairwise(loads.values.tolist())} - {0}) == 1
     if unknown := [index for index in others if is_ordered and not NOT_A_MEASURE.fullmatch(others[index])] or named:
-        raise ValueError(
-            f"this may be a histogram, with the counts in {table.label(unknown[0])!r:.40}. Beside file, set count to "
-            "that column, or count = false if each row is one load."
+        raise Unclear(
+            f"this may be a histogram, with the counts in {table.label(unknown[0])!r:.40}",
+            "count",
+            "to that column, or count = false if each row is one load",
         )
     return {"load": loads}

@@ -13,3 +13,7 @@ class Unclear(ValueError):
 
     def for_command(self) -> str:
         return f"{self.cause}. To settle it, set --{self.option.replace('_', '-')} {self.how}."
+
+
+def unclear_decimal(cause: str) -> Unclear:
+    return Unclear(cause, "decimal", 'to "." or ","')
