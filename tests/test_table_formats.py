@@ -16,7 +16,8 @@ from femfatigue.tables.units import split_heading
 
 FORCES = [1.5, -20.25, 300]
 CATMAN = (
-    "HBM_CATMAN_DATAFILE_40\n\n01.02.2024\n09:30\nCHANNELS: 2\nSEPARATOR: 9\nMAXLINES: 3\n\nZeit  1\tKraft CH=2\ns\tKN\n"
+    "HBM_CATMAN_DATAFILE_40\n\n01.02.2024\n09:30\nCHANNELS: 2\nSEPARATOR: 9\nMAXLINES: 3\n\n"
+    "Zeit  1\tKraft CH=2\ns\tKN\n"
     "01.02.2024-09:30\t01.02.2024-09:30\n\t\ndt =200 ms\tdt =200 ms\nCH 0\tCH 1\n (Elektr.)\tmV/V (Elektr.)\n"
     "0  Null\t5,6 kN Null\n-\tfg = 20 Hz\nSensor: Kein\tSensor: Wägezelle (TEDS)\n\n"
     "0\t1,5\t\n0,2\t-20,25\t\n0,4\t300\t\n"

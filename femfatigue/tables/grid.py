@@ -29,7 +29,7 @@ class Grid(Protocol):
 
     def line(self, index: int) -> int: ...
 
-    def scan(self, rows: Rows, place: int, mark: str) -> Scanned:
+    def scan(self, rows: Rows, place: int, mark: str, counted: bool = False) -> Scanned:
         """As `scan.scan`."""
 
     def initials(self, rows: Rows) -> NDArray[np.uint8]:
@@ -62,12 +62,13 @@ class TextGrid:
                 self._split[index] = cells
         return cells
 
-    def scan(self, rows: Rows, place: int, mark: str) -> Scanned:
+    def scan(self, rows: Rows, place: int, mark: str, counted: bool = False) -> Scanned:
         if len(self._lines.data) < SCANNED_FROM:
             return unscanned(rows)
         from femfatigue.tables.scan import scan
 
-        return scan(self._lines.codes, self._lines.starts, rows, ord(self.separator or "\0"), place, ord(mark or "\0"))
+        separator = ord(self.separator or "\0")
+        return scan(self._lines.codes, self._lines.starts, rows, separator, place, ord(mark or "\0"), counted)
 
     def initials(self, rows: Rows) -> NDArray[np.uint8]:
         return self._lines.codes[self._lines.starts[rows]]

@@ -81,7 +81,7 @@ def _sorted_out(grid: Grid, shape: Shape, lines: Rows, width: int) -> tuple[Flag
     place = shape.numbers[0]
     marked = [cell_at(grid.cells(index), place) for index in grid.sample]
     mark = "," if sum("," in cell for cell in marked) > sum("." in cell for cell in marked) else "."
-    values, counts = grid.scan(lines, place, mark)
+    values, counts = grid.scan(lines, place, mark, counted=True)
     initials = grid.initials(lines)
     plain = np.isfinite(values) & (counts <= width) & (counts > (shape.numbers[-1] if grid.separator == " " else 0))
     expected = np.zeros(256, bool)

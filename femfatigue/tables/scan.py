@@ -20,12 +20,18 @@ Codes = NDArray[np.uint8]
 
 @njit(cache=True, nogil=True)
 def scan(
-    codes: Codes, starts: NDArray[np.int32], lines: NDArray[np.int32], separator: int, place: int, mark: int
+    codes: Codes,
+    starts: NDArray[np.int32],
+    lines: NDArray[np.int32],
+    separator: int,
+    place: int,
+    mark: int,
+    counted: bool,
 ) -> tuple[Floats, NDArray[np.int16]]:
     """For each line, the number in the cell at `place`, and how many cells it has up to its last filled one.
 
     The number is infinite where the cell is empty or says NaN, and NaN where this cannot tell. The count is -1 where
-    it cannot tell. A `separator` or decimal `mark` of 0 is none.
+    it cannot tell, and is whole only if `counted`. A `separator` or decimal `mark` of 0 is none.
     """
     values, counts = np.full(len(lines), np.inf), np.zeros(len(lines), np.int16)
     for row in range(len(lines)):
@@ -33,7 +39,7 @@ def scan(
         while end > at and codes[end - 1] == _RETURN:
             end -= 1
         cell, count, odd = 0, 0, False
-        while at < end and not odd:
+        while at < end and not odd and (counted or cell <= place):
             while at < end and (codes[at] == _SPACE or (codes[at] == _TAB and separator == _SPACE)):
                 at += 1
             quoted = at < end and codes[at] == _QUOTE
@@ -41,9 +47,12 @@ def scan(
             stop = _QUOTE if quoted else separator
             while at < end:
                 code = codes[np.uint64(at)]
-                if code == stop or (code == _TAB and stop == _SPACE):
+                if code == stop:
                     break
-                odd |= (code < _SPACE) | (code > 126) | (code == _QUOTE) | (code == _APOSTROPHE)
+                if not _APOSTROPHE < code < 127:
+                    if code == _TAB and stop == _SPACE:
+                        break
+                    odd |= (code < _SPACE) | (code > 126) | (code == _QUOTE) | (code == _APOSTROPHE)
                 at += 1
             last = at
             if quoted:

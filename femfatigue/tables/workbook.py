@@ -43,7 +43,7 @@ class Sheet:
     def line(self, index: int) -> int:
         return index + 1
 
-    def scan(self, rows: Rows, place: int, mark: str) -> Scanned:
+    def scan(self, rows: Rows, place: int, mark: str, counted: bool = False) -> Scanned:
         return unscanned(rows)
 
     def initials(self, rows: Rows) -> NDArray[np.uint8]:

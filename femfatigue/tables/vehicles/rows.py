@@ -103,7 +103,7 @@ def _is_empty(cell: str) -> bool:
 
 
 def _numbers(table: DataTable, index: int) -> list[float]:
-    values = table.readings(index).tolist()
+    values: list[float] = table.readings(index).tolist()
     for row, value in enumerate(values):
         if not value >= 0:
             if not _is_empty(cell := table.word(row, index)):
