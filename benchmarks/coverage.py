@@ -13,7 +13,7 @@ from femfatigue.fitting.shapes import SHAPES
 SLOPE, STRENGTH, SCATTERS = 3.0, 200.0, {"weibull": 1.5, "lognormal": 0.25}
 LEVELS = 200, 260, 340, 440
 STRUCTURE, SERVICE_STRESS = 60_000, 100.0
-PLANS = (20, math.inf), (20, 8e6), (20, 3e6), (8, math.inf), (12, 8e6), (100, 8e6)
+PLANS = (20, math.inf), (20, 8e6), (20, 3e6), (8, math.inf), (100, 8e6)
 """Specimens, and the cycles at which a test is stopped."""
 
 
@@ -49,4 +49,4 @@ if __name__ == "__main__":
     print("| --- " * 10 + "|")
     for name in SHAPES:
         for plan in PLANS:
-            print("|", " | ".join(measure(name, *plan, int(sys.argv[1]) if sys.argv[1:] else 4000)), "|", flush=True)
+            print("|", " | ".join(measure(name, *plan, int(sys.argv[1]) if sys.argv[1:] else 2000)), "|", flush=True)

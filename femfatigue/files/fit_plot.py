@@ -36,7 +36,7 @@ def draw_fit(tests: Tests, path: Path) -> None:
 
 
 def fit_figure(tests: Tests) -> Figure:
-    fit, figure = tests.fit, Figure(figsize=(11, 5), layout="constrained")
+    fit, figure = tests.fit, Figure(figsize=(11, 5.3), layout="constrained")
     field, residuals = figure.subplots(1, 2, width_ratios=[3, 2])
     _field(field, fit)
     _residuals(residuals, fit)
@@ -47,6 +47,7 @@ def fit_figure(tests: Tests) -> Figure:
         f"strength {fit.strength:.4g} MPa",
         parse_math=False,
     )
+    figure.legend(loc="outside lower center", ncols=7, frameon=False, handletextpad=1.0)
     for axes in field, residuals:
         axes.grid(color="0.9")
         axes.set_axisbelow(True)
@@ -79,7 +80,6 @@ def _field(axes: Axes, fit: Fit) -> None:
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.yaxis.set_minor_formatter(NullFormatter())
     axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.legend(loc="best", fontsize="small")
 
 
 def _run_outs(axes: Axes, fit: Fit) -> None:
@@ -90,10 +90,11 @@ def _run_outs(axes: Axes, fit: Fit) -> None:
         arrow = [(0, 0), (1, 0), (0.7, 0.2), (1, 0), (0.7, -0.2), (1, 0)]
         axes.plot(cycles, ranges, ls="", marker=arrow, ms=26, color=_RUN_OUT, mfc="none", label="run-out")
         axes.plot(cycles, ranges, "o", ms=4, color=_RUN_OUT, mfc="white")
-    for life, stress, count in zip(cycles, ranges, counts, strict=True):
-        if count > 1:
-            place = {"xytext": (15, 0), "textcoords": "offset points", "va": "center"}
-            axes.annotate(f"{count:.0f}", (life, stress), color=_RUN_OUT, fontsize="small", **place)  # type: ignore[arg-type]
+    for stress in np.unique(ranges):
+        level = ranges == stress
+        if (count := counts[level].sum()) > 1 and cycles[level].max() < 1.3 * cycles[level].min():
+            tip = cycles[level].max(), stress
+            axes.annotate(f"{count:.0f}", tip, (16, -3), textcoords="offset points", color=_RUN_OUT, fontsize="small")
 
 
 def _residuals(axes: Axes, fit: Fit) -> None:

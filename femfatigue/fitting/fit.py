@@ -9,7 +9,7 @@ import numpy as np
 
 from femfatigue.arrays import Floats
 from femfatigue.fitting.likelihood import straight_line
-from femfatigue.fitting.misfit import misfit
+from femfatigue.fitting.misfit import likelier_shape, misfit
 from femfatigue.fitting.posterior import draw
 from femfatigue.fitting.sample import Sample, require_a_curve
 from femfatigue.fitting.shapes import SHAPES, Shape
@@ -46,6 +46,7 @@ class Fit:
     log_likelihood: float
     """Of the lives in cycles."""
     misfit: str | None
+    likelier_shape: str | None
 
     @property
     def slope(self) -> float:
@@ -90,7 +91,8 @@ class Fit:
 
     @cached_property
     def warnings(self) -> list[tuple[str, str]]:
-        return [(code, message) for code, message in (("wide", self._width()), ("misfit", self.misfit)) if message]
+        found = {"wide": self._width(), "misfit": self.misfit, "scatter": self.likelier_shape}
+        return [(code, message) for code, message in found.items() if message]
 
     def _width(self) -> str | None:
         failures, remedy = self.sample.failures, "Test more specimens to failure, at levels far apart."
@@ -117,8 +119,9 @@ def fit_curve(sample: Sample, scatter: str = "weibull") -> Fit:
             f"would be {slope:.3g}. Check which columns hold the stress and the life, and what marks a run-out."
         )
     log_likelihood = height - (sample.counts * sample.failed) @ np.log(sample.cycles)
-    curves = (_curves(sample, shape, parameters) for parameters in (best[None], draw(line, best)))
-    return Fit(sample, shape, next(curves), next(curves), float(log_likelihood), misfit(line, best, height))
+    estimate, draws = _curves(sample, shape, best[None]), _curves(sample, shape, draw(line, best))
+    doubts = misfit(line, best, height), likelier_shape(line, height)
+    return Fit(sample, shape, estimate, draws, float(log_likelihood), *doubts)
 
 
 def _curves(sample: Sample, shape: Shape, parameters: Floats) -> Curves:

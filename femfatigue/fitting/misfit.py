@@ -6,10 +6,12 @@ import numpy as np
 from scipy.special import fdtrc
 
 from femfatigue.arrays import Floats
-from femfatigue.fitting.likelihood import Likelihood
+from femfatigue.fitting.likelihood import Likelihood, straight_line
+from femfatigue.fitting.shapes import SHAPES
 
 _SIGNIFICANCE = 0.005
 _FEWEST_FAILURES = 8
+_CLEARLY_LIKELIER = math.log(100)
 
 
 def misfit(line: Likelihood, best: Floats, height: float) -> str | None:
@@ -21,21 +23,28 @@ def misfit(line: Likelihood, best: Floats, height: float) -> str | None:
     findings = []
     if bend := _needed(line, best, height, stress**2, np.zeros_like(stress)):
         findings.append(
-            "the curve flattens towards low stresses, as it does near a fatigue limit"
-            if bend < 0
-            else "the curve steepens towards low stresses, so the line overrates lives there"
+            "the curve flattens towards low stresses" if bend < 0 else "lives at low stresses fall short of the line"
         )
     if fan := _needed(line, best, height, stress * residuals, stress * best[0]):
-        findings.append(
-            "the scatter grows towards low stresses, as it does near a fatigue limit"
-            if fan > 0
-            else "the scatter grows towards high stresses"
-        )
+        findings.append(f"the scatter grows towards {'low' if fan > 0 else 'high'} stresses")
     if not findings:
         return None
+    cause = ", as near a fatigue limit" if bend <= 0 <= fan else ""
     return (
-        f"One straight line with one scatter does not fit these tests: {'; and '.join(findings)}. The intervals leave "
-        "that error out. Look at the plot, and fit only the levels nearest to the stresses in service."
+        f"One straight line with one scatter does not fit these tests: {' and '.join(findings)}{cause}. The intervals "
+        "leave that error out. Look at the plot, and fit only the levels nearest to the stresses in service."
+    )
+
+
+def likelier_shape(line: Likelihood, height: float) -> str | None:
+    other = next(shape for shape in SHAPES.values() if shape is not line.shape)
+    rival, start = straight_line(line.sample, other)
+    if (gain := rival.maximum(start)[1] - height) < _CLEARLY_LIKELIER:
+        return None
+    return (
+        f"A {other.name} scatter fits these tests better, by {gain:.1f} in log-likelihood. A large part's life rests "
+        "on the scatter's lower tail, where weibull gives the shorter life. To compare, set scatter (--scatter) to "
+        f'"{other.name}".'
     )
 
 

@@ -1,8 +1,8 @@
 """Draws whose quantiles are confidence limits.
 
 With the prior 1/σ, flat in the intercept and the slope, a posterior interval for any quantile of life is an exact
-confidence interval where no test is censored, and nearly so otherwise. In the likelihood's parameters that prior is
-θ₀⁻³ and the posterior is log-concave, so a Student law fitted to it has the heavier tails for importance sampling.
+confidence interval where no test is censored. Where some are, Jeffreys's prior for the line keeps it nearly so. The
+posterior is near to log-concave, so a Student law fitted to it has the heavier tails that importance sampling needs.
 """
 
 from functools import cache
@@ -17,6 +17,7 @@ DRAWS = 4000
 _PILOT, _PROPOSALS = 1500, 12_000
 _FREEDOM = 8
 _STRIP = 200
+_MOST_LEVELS = 16
 _STRIDES = 1.1673039782614187 ** -np.arange(1.0, 5)
 """Powers of the root of x⁵ = x + 1, whose multiples fill the unit cube of four dimensions evenly."""
 
@@ -44,9 +45,25 @@ def _weighted(likelihood: Likelihood, centre: Floats, covariance: Floats, count:
     points = centre + standard @ np.linalg.cholesky(covariance).T
     possible = points[:, 0] > 0
     points = points[possible]
-    log_weights = likelihood(points) - 3 * np.log(points[:, 0]) - log_density[possible]
+    log_weights = likelihood(points) + _log_prior(likelihood, points) - log_density[possible]
     weights = np.exp(log_weights - log_weights.max())
     return points, weights / weights.sum()
+
+
+def _log_prior(likelihood: Likelihood, points: Floats) -> Floats:
+    """1/σ is θ₀⁻³ in these parameters. A flat prior would favour steep lines, which run-outs never contradict."""
+    sample, flat = likelihood.sample, -3 * np.log(points[:, 0])
+    if sample.failed.all():
+        return flat
+    stress, life = sample.centred
+    groups = np.unique(np.round(stress / np.ptp(stress) * _MOST_LEVELS), return_inverse=True)[1]
+    counts = np.bincount(groups, sample.counts)
+    levels = np.bincount(groups, sample.counts * stress) / counts
+    # As if every test would have been stopped at the longest life.
+    limits = np.column_stack([np.full_like(levels, life.max()), np.ones_like(levels), levels]) @ points.T
+    weights = counts[:, None] * (likelihood.shape.information(limits) + 1e-12)
+    spread = (weights * (levels[:, None] - levels @ weights / weights.sum(axis=0)) ** 2).sum(axis=0)
+    return np.asarray(flat + 0.5 * np.log(weights.sum(axis=0) * spread))
 
 
 @cache

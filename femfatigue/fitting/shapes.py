@@ -4,7 +4,7 @@ import math
 from typing import Any, Protocol
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri
+from scipy.special import log_ndtr, ndtr, ndtri
 
 from femfatigue.arrays import Flags, Floats
 
@@ -22,6 +22,9 @@ class Shape(Protocol):
 
     def derivatives(self, residuals: Floats, failed: Flags) -> tuple[Floats, Floats]:
         """The first and second of `log_terms`."""
+
+    def information(self, limits: Floats) -> Floats:
+        """What a test that is stopped at this residual is expected to tell of the curve, over one run to failure."""
 
     def quantile(self, probability: Any) -> Floats: ...
 
@@ -44,6 +47,9 @@ class Weibull:
         hazard = np.exp(np.minimum(residuals, _LARGEST_RESIDUAL))
         return failed - hazard, -hazard
 
+    def information(self, limits: Floats) -> Floats:
+        return -np.expm1(-np.exp(np.minimum(limits, _LARGEST_RESIDUAL)))
+
     def quantile(self, probability: Any) -> Floats:
         return np.asarray(np.log(-np.log1p(-np.asarray(probability))))
 
@@ -65,6 +71,11 @@ class Lognormal:
     def derivatives(self, residuals: Floats, failed: Flags) -> tuple[Floats, Floats]:
         rate = np.exp(-0.5 * residuals**2 - _LOG_ROOT_TWO_PI - log_ndtr(-residuals))
         return np.where(failed, -residuals, -rate), np.where(failed, -1.0, rate * (residuals - rate))
+
+    def information(self, limits: Floats) -> Floats:
+        limits = np.clip(limits, -30, 8)
+        density = np.exp(-0.5 * limits**2 - _LOG_ROOT_TWO_PI)
+        return np.asarray(ndtr(limits) + density * (density / ndtr(-limits) - limits))
 
     def quantile(self, probability: Any) -> Floats:
         return np.asarray(ndtri(probability))

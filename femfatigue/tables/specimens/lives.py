@@ -1,12 +1,12 @@
 """Which column holds the lives, on what scale, and which of its cells are marked as run-outs."""
 
 import re
-from contextlib import suppress
 
 import numpy as np
 
 from femfatigue.arrays import Flags, Floats
-from femfatigue.tables.errors import Unclear
+from femfatigue.tables.cells import is_number, value_of
+from femfatigue.tables.errors import Unclear, unclear_decimal
 from femfatigue.tables.specimens.survey import Survey, plain, power_of_ten
 from femfatigue.tables.specimens.words import says_failed
 
@@ -14,9 +14,9 @@ _WORDS = (
     r"cycle|\b[km]?cyc\b|life|lives|reversal|revolution|lastwechsel|schwingspiel|lastspiel|zykl|lebensdauer|cicl[oi]|"
     r"cykl|endurance$|寿命|цикл"
 )
-_SYMBOL = re.compile(r"(log ?(10)?|lg|ln)? ?2? ?n ?(f|b|r|fail|failure|exp)?\b(?! ?mm)")
-_NOT_THE_LIFE = re.compile(r"freq|\bper\b|\bhz\b|\brate\b|predict|calc|estimat|\bratio\b|^(run ?out|limit)|limit$")
-_REMARK = re.compile(r"(run.?out|limit|stopped|\bmax|up to|>).*", re.IGNORECASE)
+_SYMBOL = re.compile(r"(log ?(10)?|lg|ln)? ?2? ?n ?(f|b|(?<= )r|fail|failure|exp)?\b(?! ?mm)")
+_NOT_THE_LIFE = re.compile(r"freq|\bper\b|\brate\b|predict|calc|estimat|\bratio\b|^(run ?out|limit)|limit$")
+_REMARK = re.compile(r"(run.?out|limit|stopped|\bmax|up to|>)\D{0,12}\d[^)\]]*", re.IGNORECASE)
 _TIME = re.compile(r"\b(h|hrs?|hours?|s|sec|seconds?|min|minutes?|days?|years?|km|miles|blocks?|flights?)\b")
 _SCALES = {
     1e3: r"thousand|\bkilo|\bk ?(cyc|n\b)|\bk\b|\btsd\b|tausend|millier",
@@ -25,11 +25,9 @@ _SCALES = {
     1e2: r"hundred",
     1e4: r"万",
 }
-_MARKED = re.compile(r"(>=?|≥|)\s*(\d[\d.,'’ ]*?(?:[eE][-+]?\d+)?)\s*(\+|→|->|[(\[]?[^\W\d].*|)")
-_GROUPED = {
-    ".": re.compile(r"(\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?([eE][-+]?\d+)?"),
-    ",": re.compile(r"(\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?([eE][-+]?\d+)?"),
-}
+_MARKED = re.compile(
+    r"(>=?|≥|)\s*(\d[\d.,'’ ]*?(?:[eE][-+]?\d+|(?:[x×*·] ?10)?\^\d+)?)\s*(\+|→|->|[(\[]?[^\W\d_eEx].*|)"
+)
 _LONGEST = 1e13
 
 
@@ -49,8 +47,9 @@ def life_column(survey: Survey) -> int | None:
 
 
 def holds_lives(survey: Survey, index: int) -> bool:
+    """More than flags, and numbers in at least a quarter of its cells."""
     cells = survey.table.words(index)
-    return len(set(cells) - {"0", "1", ""}) > 0 and 2 * sum(bool(_MARKED.fullmatch(c)) for c in cells) > len(cells) / 2
+    return bool(set(cells) - {"0", "1", ""}) and 4 * sum(bool(_MARKED.fullmatch(cell)) for cell in cells) > len(cells)
 
 
 def lives(survey: Survey, rows: Flags) -> tuple[Floats, Flags]:
@@ -90,34 +89,37 @@ def lives(survey: Survey, rows: Flags) -> tuple[Floats, Flags]:
 
 def _cells(survey: Survey, index: int, signed: bool) -> tuple[Floats, Flags]:
     """A cell that says "run-out" and no more gives NaN."""
-    parts = [_parted(cell) for cell in survey.table.words(index)]
-    marked = np.array([part is not None and part[1] for part in parts])
+    table = survey.table
+    cells, values = table.words(index), table.readings(index).copy()
+    marked = np.zeros(len(cells), bool)
+    apart = survey.free(r"run ?out", numeric=True) if "" in cells else []
+    for row in np.flatnonzero(np.isnan(values)).tolist():
+        if not cells[row] and len(apart) == 1 and table.readings(apart[0])[row] > 1:
+            values[row], marked[row] = table.readings(apart[0])[row], True
+            survey.columns["run_outs"] = apart[0]
+        elif (number := _without_its_mark(cells[row])) is not None:
+            values[row], marked[row] = _value(survey, number, row), True
     if not marked.any():
-        return survey.table.numbers(index, signed), marked
-    for row, cell in enumerate(survey.table.words(index)):
-        if parts[row] is None:
-            raise ValueError(
-                f"line {survey.table.line(row)} has {cell!r:.40} where a life belongs. Mend or remove that line."
-            )
-    return _numbers(survey, [part[0] for part in parts if part]), marked
+        return table.numbers(index, signed), marked
+    if (bad := np.flatnonzero(np.isnan(values) & ~marked)).size:
+        raise ValueError(
+            f"line {table.line(bad[0])} has {cells[bad[0]]!r:.40} where a life belongs. Mend or remove that line."
+        )
+    return values, marked
 
 
-def _parted(cell: str) -> tuple[str, bool] | None:
+def _without_its_mark(cell: str) -> str | None:
+    """None if the cell is not marked as a run-out."""
     if not (found := _MARKED.fullmatch(cell)):
-        return ("", True) if not re.search(r"\d", cell) and says_failed(cell) is False else None
-    if plain(found[3]) and says_failed(found[3]) is not False:
+        return "" if not re.search(r"\d", cell) and says_failed(cell) is False else None
+    if not (found[1] or found[3]) or (plain(found[3]) and says_failed(found[3]) is not False):
         return None
-    return re.sub("[ '’]", "", found[2]), bool(found[1] or found[3])
+    number = re.sub(r"^10\^", "1e", found[2])
+    return number if is_number(number) else None
 
 
-def _numbers(survey: Survey, cells: list[str]) -> Floats:
-    readings = []
-    for mark in survey.choices.decimal or ".,":
-        with suppress(ValueError):
-            if all(_GROUPED[mark].fullmatch(cell) for cell in cells if cell):
-                digits = (cell.replace(",."[mark == ","], "").replace(",", ".") for cell in cells)
-                readings.append(np.array([float(cell or "nan") for cell in digits]))
-    if not readings or not np.array_equal(readings[0], readings[-1], equal_nan=True):
-        cause = f"it is not clear which mark is the decimal one in {survey.quoted(survey.columns['cycles'])}"
-        raise Unclear(cause, "decimal", 'to "." or ",", and write all lives that way')
-    return readings[0]
+def _value(survey: Survey, number: str, row: int) -> float:
+    readings = {value for mark in survey.choices.decimal or ".," if not np.isnan(value := value_of(number, mark))}
+    if number and len(readings) != 1:
+        raise unclear_decimal(f"it is not clear what {number} on line {survey.table.line(row)} stands for")
+    return readings.pop() if readings else np.nan

@@ -7,10 +7,10 @@ import numpy as np
 
 from femfatigue.arrays import Flags, Floats
 from femfatigue.tables.errors import Unclear
-from femfatigue.tables.specimens.stresses import GIVEN_AS, companion, kind, megapascals
+from femfatigue.tables.specimens.stress_units import megapascals
+from femfatigue.tables.specimens.stresses import GIVEN_AS, RATIO, companion, kind
 from femfatigue.tables.specimens.survey import Survey
 
-_RATIO = r"^r( (ratio|value|wert|sigma|s ?min|sigma min|min)\b.*)?$|(stress|load) ?ratio|^ratio( r)?$|verhaltnis"
 _IN_HEADING = re.compile(r"(?<![A-Za-z])R ?= ?([-−]?\d+(?:[.,]\d+)?)")
 _SAME = 0.025
 """Measured ratios differ by this much within one series."""
@@ -65,7 +65,7 @@ def _other(survey: Survey, *kinds: str) -> tuple[str, Floats] | None:
 
 
 def _stated_ratios(survey: Survey) -> Floats | None:
-    if len(found := [i for i in survey.free(_RATIO) if survey.table.unit(i) not in ("mm", "in", "m")]) > 1:
+    if len(found := [i for i in survey.free(RATIO.pattern) if survey.table.unit(i) not in ("mm", "in", "m")]) > 1:
         raise ValueError(f"both {' and '.join(map(survey.quoted, found[:2]))} seem to be the stress ratio. Rename one.")
     if found:
         return survey.table.numbers(survey.take("ratio", found[0]), signed=True)
@@ -106,7 +106,11 @@ def _one_ratio(survey: Survey, ratios: Floats | None) -> tuple[Flags, float | No
     found = _distinct(ratios)
     listed = ", ".join(f"{ratio:g} ({count} row{'s' * (count > 1)})" for ratio, count in found)
     if chosen is None and len(found) > 1:
-        raise Unclear(f"the tests are at several stress ratios, each with its own curve: {listed}", "ratio", "to one")
+        raise Unclear(
+            f"the tests are at several stress ratios, each with its own curve: {listed}",
+            "ratio",
+            "to one, or give each series a file",
+        )
     ratio = found[0][0] if chosen is None else chosen
     if not (rows := _near(ratios, ratio)).any():
         raise Unclear(f"no test is at a stress ratio of {ratio:g}. The table has {listed}", "ratio", "to one of these")

@@ -8,6 +8,8 @@ from femfatigue.tables.specimens.survey import Survey, setting
 
 _OVERSHOOT = 1.001
 """A machine stops a little after its limit."""
+_LATE = 1.05
+"""One that is stopped by hand, later."""
 
 
 def run_outs(survey: Survey, cycles: Floats, marked: Flags, counts: Floats, rows: Flags) -> tuple[Floats, Flags]:
@@ -83,6 +85,13 @@ def _doubt_round_failures(survey: Survey, cycles: Floats, counts: Floats, failed
                 f"If tests were stopped there, set {setting('run_out_at', 'to that')}.",
             )
             return
+    limit = _round(float(cycles.max()), digits=1)
+    if not are_marked and limit >= 1e6 and cycles.max() < _LATE * limit and counts[cycles >= limit].sum() > 1:
+        survey.warn(
+            "run-outs",
+            f"The longest lives crowd just above {limit:,.0f} cycles, yet counted as failures. If tests were stopped "
+            f"there, set {setting('run_out_at', 'to that')}.",
+        )
 
 
 def _round(life: float, digits: int) -> float:

@@ -9,7 +9,7 @@ from femfatigue.tables.errors import Unclear
 from femfatigue.tables.specimens.survey import PICK, Survey, plain, quoted
 from femfatigue.tables.specimens.words import flag, flag_means_failed, says_failed
 
-_HEADING = r"status|outcome|result|\bcens|\bstate\b|\bevent|indicator|\bflag|ergebnis|zustand|befund|estado|\betat"
+_HEADING = r"status|outcome|result|run ?out|\bcens|^state|\bevent|indicator|\bflag|ergebnis|befund|estado|^etat"
 _MODE = r"(fail\w*|fracture|crack|bruch) ?(mode|location|site|origin|type|position|ort|art|lage)|(mode|type) of fail"
 _REMARKS = r"comment|remark|note|bemerkung|kommentar|observa"
 _NOTHING = "", "-", "–", "—"
@@ -31,6 +31,8 @@ def stated_run_outs(survey: Survey, rows: Flags) -> Flags | None:
         try:
             readings[index] = _reading(survey, index, rows)
         except Unclear as fault:
+            if flag_means_failed(survey.table.headings[index]) is not None:
+                raise
             faults.append(fault)
     # A column that shows no run-out does not answer for one that cannot be read.
     if faults and not any(run_outs.any() for run_outs, _ in readings.values()):
@@ -42,19 +44,30 @@ def stated_run_outs(survey: Survey, rows: Flags) -> Flags | None:
 
 
 def _candidates(survey: Survey) -> list[int]:
-    named, worded, flagged = [], [], []
+    named, worded, doubtful = [], [], []
     for index in survey.free():
         cells = {cell for cell in survey.table.words(index) if cell not in _NOTHING}
-        is_flags = all(flag(cell) is not None for cell in cells)
         if not cells or (index in survey.table.numeric and len(cells) > 4):
             continue
         if any(_is_chosen(survey, cell) for cell in cells if flag(cell) is None) or _is_named(survey, index, cells):
             named.append(index)
         elif any(says_failed(cell) is not None for cell in cells) or _is_lettered(cells):
             worded.append(index)
-        elif is_flags and len({flag(cell) or False for cell in survey.table.words(index)}) > 1:
-            flagged.append(index)
-    return named + worded or flagged
+        elif _may_tell(survey, index, cells):
+            doubtful.append(index)
+    return named + worded or doubtful
+
+
+def _may_tell(survey: Survey, index: int, filled: set[str]) -> bool:
+    """Flags that differ, or modes of failure that some specimens lack."""
+    cells = survey.table.words(index)
+    if all(flag(cell) is not None for cell in filled):
+        return len({flag(cell) or False for cell in cells}) > 1
+    return bool(re.search(_MODE, survey.names[index])) and not all(map(_names_a_mode, cells))
+
+
+def _names_a_mode(cell: str) -> bool:
+    return plain(cell) not in ("", "none", "no", "n a", "na", "nil", "keine", "invalid", "unknown")
 
 
 def _is_named(survey: Survey, index: int, cells: set[str]) -> bool:
@@ -63,8 +76,7 @@ def _is_named(survey: Survey, index: int, cells: set[str]) -> bool:
         return False
     if index in survey.table.numeric and not all(re.fullmatch(r"-?\d([.,]0*)?", cell) for cell in cells):
         return False
-    is_outcome = flag_means_failed(survey.table.headings[index]) is not None or re.search(r"run ?out", name)
-    return bool(is_outcome or re.search(_HEADING, name))
+    return flag_means_failed(survey.table.headings[index]) is not None or bool(re.search(_HEADING, name))
 
 
 def _is_lettered(cells: set[str]) -> bool:
@@ -81,6 +93,13 @@ def _is_chosen(survey: Survey, cell: str) -> bool:
 def _reading(survey: Survey, index: int, rows: Flags) -> tuple[Flags, str]:
     cells = ["" if cell in _NOTHING else cell for cell in survey.table.words(index)]
     distinct = list(dict.fromkeys(cells))
+    if re.search(r"(failure|run ?out|survivor)s$", survey.names[index]) and any(
+        cell.isdecimal() and flag(cell) is None for cell in distinct
+    ):
+        raise ValueError(
+            f"{survey.quoted(index)} counts specimens. Give failures and run-outs rows of their own, with the columns "
+            '"status" and "count".'
+        )
     is_flags = all(flag(cell) is not None for cell in distinct if cell) and set(distinct) - {""} != {"F"}
     if survey.choices.run_out:
         failed = _as_chosen(survey, index, distinct, is_flags)
@@ -140,8 +159,8 @@ def _as_words(survey: Survey, index: int, cells: list[str]) -> dict[str, bool | 
     failed = {cell: says_failed(cell, short=True) for cell in cells}
     name, senses = survey.names[index], set(failed.values())
     if re.search(_MODE, name):
-        failed |= {cell: True for cell in cells if failed[cell] is None or says_failed(cell) is None}
-        failed[""] = None if True in senses or len(cells) > 2 else True
+        failed = {cell: says_failed(cell) is not False if _names_a_mode(cell) else None for cell in cells}
+        failed |= {"": True} if False in failed.values() else {}
     elif True not in senses or (re.search(_REMARKS, name) and False in senses):
         failed[""] = True
     return failed

@@ -11,7 +11,8 @@ from femfatigue.tables.table import DataTable
 PICK = "to a heading or a number from 1"
 _SPELLED = str.maketrans({"σ": " sigma ", "τ": " tau ", "δ": " delta ", "∆": " delta ", "ε": " strain ", "ß": "ss"})
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
-_POWER = re.compile(r"(?<![\d.])(?:10 ?(?:\^|\*\*) ?[({]?|10?e|(?<![a-z])e)[-+]?0?(\d)(?!\d)")
+_POWER = re.compile(r"(?<![\d.])(?:10 ?(?:\^|\*\*) ?[({]?|1e|(?<=[x×*(\[]) ?(?:e|10(?=[3-9])))[-+]?0?(\d)(?!\d)")
+_CIRCUMSTANCE = re.compile(r"(\bat\b|\bbei\b|@|\b[a-z] ?=)[^(\[]*|[\d.,]+ ?(k?hz|rpm|°)")
 _THOUSANDS = re.compile(r"(?<![\d.,])1((?:[ ,.']?000)+)(?!\d)")
 
 
@@ -81,7 +82,9 @@ def plain(text: str) -> str:
 
 
 def quoted(text: str) -> str:
-    return f'"{text}"' if len(text) <= 50 else f'"{text[:50]}..."'
+    """Words from users' files must not steer the terminal."""
+    shown = "".join(letter if letter.isprintable() else "?" for letter in text[:50])
+    return f'"{shown}{"..." * (len(text) > 50)}"'
 
 
 def setting(option: str, value: str) -> str:
@@ -92,7 +95,8 @@ def setting(option: str, value: str) -> str:
 def power_of_ten(heading: str) -> float:
     """The factor in a heading such as "x 10³". "N × 10⁻³" is the older way to say the same."""
     text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda raised: "^" + raised[0].translate(_RAISED), heading).lower()
-    if found := _POWER.search(text.replace("−", "-")):
+    text = _CIRCUMSTANCE.sub("", text.replace("−", "-"))
+    if found := _POWER.search(text):
         return float(10 ** int(found[1]))
     if found := _THOUSANDS.search(text):
         return float(10 ** found[1].count("0"))

@@ -22,6 +22,7 @@ _SHORT = {"f": True, "b": True, "exact": True, "event": True, "observed": True, 
 _SHORT |= dict.fromkeys(("s", "c", "r", "nf", "right", "cens", "susp"), False)
 _FLAGS = dict.fromkeys(("1", "true", "t", "yes", "y", "ja", "j", "wahr", "oui", "vrai", "si", "x", "*", "✓"), True)
 _FLAGS |= dict.fromkeys(("0", "false", "f", "no", "n", "nein", "falsch", "non", "faux"), False)
+_FILLERS = re.compile(r"\b(is|has|was|specimen|sample|test|fatigue|flag|indicator|bool|[01]|y n|yes no|true false)\b")
 _LEGEND = re.compile(r"(?<![\w.])([01])\s*(?:=|:|for|if)\s*([^\d,;=)\]/]+)|([^\d,;=(\[/]+)=\s*([01])(?![\d.])")
 
 
@@ -50,6 +51,7 @@ def flag_means_failed(heading: str) -> bool | None:
             senses.add(failed == ((found[1] or found[4]) == "1"))
     if senses:
         return senses.pop() if len(senses) == 1 else None
-    if re.search(r"\b(mode|type|location|site|origin|code|status|state)\b", plain(heading)):
-        return False if re.match(r"run ?out", plain(heading)) else None
-    return True if re.fullmatch(r"event( observed)?|observed", plain(heading)) else says_failed(heading)
+    words = " ".join(_FILLERS.sub("", plain(heading)).split())
+    if _RUN_OUT.fullmatch(words):
+        return False
+    return True if _FAILURE.fullmatch(words) or re.fullmatch(r"event( observed)?|observed", words) else None
