@@ -98,6 +98,10 @@ def read(request, tmp_path, monkeypatch):
         (",0,1\n0,0.5,1.5\n1,0.7,-20.25\n2,0.9,300\n", 3, "1"),
         ("time,101,102\n0.1,7,1.5\n0.2,7,-20.25\n0.3,7,300\n", 3, "102"),
         ("time,spare,force\n0,,1.5\n1,ERR,-20.25\n2,-9999,300\n", 3, "force"),
+        ("time\tforce\n0\t\t1.5\n1\t\t-20.25\n2000\t300\n", 2, "force"),
+        ("id,force\n#1,1.5\n#2,-20.25\n#3,300\n", 2, "force"),
+        ("id,force\nX0,1.5\n2,-20.25\n3,300\n", 2, "force"),
+        ("S N note\n1 1.5\n2 -20.25 run out\n3 300\n", 2, "N"),
         ("Force, kN\n1,5\n-20,25\n300\n", 1, "Force, kN"),
         ("force\n\n1.5\n\n-20.25\n\n300\n\n(3 rows)\n", 1, "force"),
     ],
@@ -121,6 +125,10 @@ def test_a_record_is_read_whatever_saved_it(read, content, number, heading):
         ("force\n1\n2\n\n3\n4\n", "line 4 is blank"),
         ("force\n1\n2\nbroken\n3\n4\n5\n", "line 4 has 'broken'"),
         ("force\n1\n2\n---\n3\n4\n", "line 4 has '---'"),
+        ("force\n1\n2\n(15)\n", "line 4 has '.15.'"),
+        ("force\nabout 3\n1\n2\n", "line 2 has 'about 3'"),
+        ("S,force\n1,5\n\nStress,life\n2,6\n3,7\n", "line 4 has 'life'"),
+        ("force,life\nSeries A\n200,5\n300,2\n", "one number or two"),
         ("force\n1\n2\n-inf\n", "line 4 has '-inf'"),
         ("force\n1\n1e999\n2\n", "line 3 has 1e999"),
         ("force\n1.5\n2,5\n3.5\n", "line 3 has '2,5', with the other decimal mark"),
@@ -138,6 +146,11 @@ def test_a_record_is_read_whatever_saved_it(read, content, number, heading):
 def test_a_fault_in_a_used_column_is_named_with_its_line(read, content, message):
     with pytest.raises(ValueError, match=message):
         read(content).column("force", "", "column", signed=True)
+
+
+@pytest.mark.parametrize("header", ["S,N", "time,kN", "stress,life\n(MPa),", "stress,life\nMPa"])
+def test_two_headings_show_that_a_comma_parts_whole_numbers(read, header):
+    assert read(f"{header}\n200,5\n300,2\n").numbers(1).tolist() == [5, 2]
 
 
 def test_a_marker_that_the_record_comes_close_to_is_a_true_value(read):

@@ -8,6 +8,10 @@ from femfatigue.tables.grid import Grid
 from femfatigue.tables.sample import is_blank, is_comment, is_rule
 from femfatigue.tables.shape import Shape, is_total
 
+_CLOSING = re.compile(
+    r"[:=]|\b(end|rows?|samples|records|lines|page|source|export|generat|creat)|\w+ \w+ \w+", re.IGNORECASE
+)
+
 
 def extent(grid: Grid, shape: Shape) -> tuple[int, int, int]:
     """The indices of the header's first row, and of the first and the last row of data."""
@@ -36,8 +40,9 @@ def _past_preamble(grid: Grid, shape: Shape, rows: list[int], fitting: list[int]
             continue
         if upper := [row for row in fitting if top <= row < index]:
             is_apart = _is_apart(grid, upper[-1], index)
-            is_small = len(upper) == 1 or 10 * len(upper) <= fitting[-1] - index
             is_headed = any(len(own) == len(cells) for own in seen)
+            is_summary = len(upper) == 1 and not any(len(own) == len(cells) and own[0] for own in seen)
+            is_small = is_summary or 10 * len(upper) <= fitting[-1] - index
             are_settings = not is_headed and all(is_word(grid.cells(row)[0]) for row in upper)
             if not ((is_apart and (is_small or are_settings)) or (are_settings and len(shape.numbers) > 1)):
                 break
@@ -84,7 +89,10 @@ def _last(grid: Grid, shape: Shape, rows: list[int]) -> int:
             )
             is_data = not (shape.is_labelled(cells) and (is_apart or is_prose or shape.is_setting(cells)))
         elif len(cells) == 1:
-            is_data = len(grid.cells(last)) == 1 and bool(re.match(r"[-+<>.]?\d(?!.* [^\W\d]{4})", cells[0]))
+            is_spoilt = (
+                re.match(r"\W?\d", cells[0]) if is_apart else not shape.is_labelled(cells) or re.search(r"\d", cells[0])
+            )
+            is_data = len(grid.cells(last)) == 1 and bool(is_spoilt) and not _CLOSING.search(cells[0])
         else:
             is_data = not is_apart and grid.separator != " " and (shape.is_named or not shape.is_labelled(cells))
         last = index if is_data else last

@@ -1,5 +1,6 @@
 """Rows of cells, from a text or from a sheet, before it is known which of them are data."""
 
+import re
 from typing import Protocol
 
 import numpy as np
@@ -10,7 +11,7 @@ from femfatigue.tables.lines import Lines
 from femfatigue.tables.sample import ends
 from femfatigue.tables.separators import separator_of, split
 
-SCANNED_FROM = 1_000_000
+SCANNED_FROM = 300_000
 """Bytes. A shorter text is read by hand sooner than the compiled scanner is loaded."""
 
 Rows = NDArray[np.int32]
@@ -43,14 +44,19 @@ def unscanned(rows: Rows) -> Scanned:
 class TextGrid:
     def __init__(self, content: bytes, decimal: str | None) -> None:
         self._lines = Lines(content)
-        self.sample = ends(self.text, len(self._lines))
+        self.sample = ends(self._lines.text, len(self._lines))
+        # Where most rows begin as "#12" does, that numbers them and is no comment.
+        self._is_numbered = 2 * sum(bool(re.match(r"#\d", text)) for text in self.sample.values()) > len(self.sample)
+        if self._is_numbered:
+            self.sample = {index: self.text(index) for index in self.sample}
         self.separator: str | None = separator_of(self.sample, decimal)
         names = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces", "|": "bars"}
         self.format = f"text, parted by {names[self.separator]}" if self.separator else "text"
         self._split: dict[int, list[str]] = {}
 
     def text(self, index: int) -> str:
-        return self._lines.text(index)
+        text = self._lines.text(index)
+        return re.sub("^#(?! )", "no.", text) if self._is_numbered else text
 
     def line(self, index: int) -> int:
         return self._lines.number(index)

@@ -10,7 +10,7 @@ from femfatigue.tables.grid import Grid
 from femfatigue.tables.sample import is_comment, is_rule
 from femfatigue.tables.separators import split
 from femfatigue.tables.shape import Shape
-from femfatigue.tables.units import is_unit, plain_unit
+from femfatigue.tables.units import is_unit, plain_unit, split_heading
 
 _BRACKETED = re.compile(r"[(\[].*[)\]]")
 _UNITS_LABEL = re.compile(r"(y_)?(units?|einheit(en)?)(_label)?:?", re.IGNORECASE)
@@ -19,6 +19,8 @@ _OF_CYCLES = re.compile(
 )
 _NAME_OR_UNIT = re.compile(r"[Ntmg%]|(?i:cycles?|counts?|segments)")
 _REMARKS = re.compile(r"(comment|note|remark|status|result|outcome|flag|run-?_?out|censor)\w*", re.IGNORECASE)
+_SEQUEL = re.compile(r"[(\[].*[)\]]|\d+|out|range|amplitude|ratio|to|failure|in", re.IGNORECASE)
+"""Words that go on with a heading, and begin none."""
 _NAMES_THEN_UNITS = "TOA5", "HBM_CATMAN"
 """How files begin whose first whole row has the names, and the next the units."""
 
@@ -112,17 +114,18 @@ def _cells(grid: Grid, index: int, shape: Shape, spans: list[range]) -> list[str
         split(re.sub(r"\s{2,}", "\t", text.strip()), "\t"),
         tokens if all(map(_BRACKETED.fullmatch, tokens)) else _attached(tokens, _BRACKETED.fullmatch),
         tokens,
-        _attached(tokens, lambda token: _BRACKETED.fullmatch(token) or is_unit(token) or token.isdecimal()),
-        [name.strip() for name in re.findall(r"[^()\[\]]+[(\[][^()\[\]]*[)\]]|[^()\[\]]+$", text.strip())],
+        _attached(tokens, _SEQUEL.fullmatch),
+        _attached(tokens, lambda token: _SEQUEL.fullmatch(token) or is_unit(token)),
+        [name.strip() for name in re.findall(r"(?<![^)\]])[^()\[\]]++(?:[(\[][^()\[\]]*[)\]]|$)", text.strip())],
     ]
     if len(readings[1]) < len(tokens):
         del readings[2]
-    if found := next((cells for cells in readings if len(cells) == len(spans)), None):
-        return found
-    # A last column of remarks may be empty in most rows, or have several words.
     names, measured = readings[1], sum(span.start <= shape.numbers[-1] for span in spans)
-    has_remarks = len(names) == len(spans) + 1 and _REMARKS.fullmatch(names[-1])
-    return names if has_remarks or measured <= len(names) < len(spans) else []
+    # A last column of remarks may be empty in most rows, or have several words.
+    if len(names) == len(spans) + 1 and _REMARKS.fullmatch(names[-1]) and len(readings[0]) != len(spans):
+        return names
+    fitting = (cells for cells in readings if len(cells) == len(spans))
+    return next(fitting, names if measured <= len(names) < len(spans) else [])
 
 
 def _attached(tokens: list[str], follows: Callable[[str], object]) -> list[str]:
@@ -181,7 +184,7 @@ def _variety(cells: list[str]) -> int:
 
 def _merged(names: list[str], units: list[str]) -> list[str]:
     def heading(name: str, unit: str) -> str:
-        if plain_unit(unit) is None or _UNITS_LABEL.fullmatch(unit):
+        if plain_unit(unit.strip("()[]")) in (None, split_heading(name)[1]) or _UNITS_LABEL.fullmatch(unit):
             return name
         return f"{name} {unit if _BRACKETED.fullmatch(unit) else f'[{unit}]'}".strip()
 

@@ -121,7 +121,7 @@ def _ends_in_remarks(shape: Shape, cells: list[str], width: int) -> bool:
 
 
 def _require_a_heading(grid: Grid, names: list[str], first: int) -> None:
-    if len(names) == 1 and re.fullmatch(r"[-+<>]?\d\S*( \S{1,3})?", names[0]):
+    if len(names) == 1 and re.fullmatch(r"(?i:about|approx|ca)?\W{0,2}\d\S*( \S{1,3})?", names[0]):
         line = grid.line(max(index for index in grid.sample if index < first))
         raise ValueError(f"line {line} has {names[0]!r:.40}, neither a heading nor a number. Mend it.")
 

@@ -30,16 +30,19 @@ def separator_of(sample: dict[int, str], decimal: str | None) -> str:
             return mark
     if _most(["\t" in row for row in rows]) and not _most([_is_padded_with_tabs(row) for row in rows]):
         is_mixed = _most([any(map(_is_spaced, row.split("\t"))) for row in rows])
-        return " " if is_mixed and not _heads(names, rows, "\t", 1) else "\t"
-    heading = next((text for text in reversed(above) if not is_comment(text)), None)
-    if heading is None and above and "," in above[-1]:
-        heading = above[-1]
+        is_mixed = is_mixed and not _heads(names, rows, "\t", 1)
+        return " " if is_mixed or (names and _are_lined_up([names[-1], *rows])) else "\t"
+    headings = [text[:300] for text in above if not is_comment(text)][-3:] or [
+        text for text in above[-1:] if "," in text
+    ]
+    if len(headings) > 1 and is_unit(headings[-1].strip(", ()[]")):
+        headings.pop()
     bare = [row for row in rows if re.fullmatch(r"[-+\d.,eE '’]+", row)]
     if 2 * len(bare) > len(rows) and all(map(is_number, bare)):
-        return _within_numbers(bare, heading, decimal)
+        return _within_numbers(bare, headings, decimal)
     if _most(["," in row for row in rows]):
         spaced = all(_has_spaced_commas(row) for row in rows if "," in row)
-        return " " if spaced and (bare or "," not in (heading or "")) else ","
+        return " " if spaced and (bare or "," not in "".join(headings[-1:])) else ","
     return " " if _most([" " in row for row in rows]) else ""
 
 
@@ -75,6 +78,12 @@ def _heads(names: list[str], rows: list[str], mark: str, least: int) -> bool:
     return any(counts == {text.count(mark)} and text.count(mark) >= least for text in names[-3:])
 
 
+def _are_lined_up(rows: list[str]) -> bool:
+    """Whether tabs are doubled only to line up cells of which none is missing."""
+    filled = {tuple(bool(cell.strip()) for cell in row.rstrip().split("\t")) for row in rows}
+    return len(filled) > 1 and len({sum(own) for own in filled}) == 1 and all(own[0] for own in filled)
+
+
 def _is_tabbed(row: str) -> bool:
     """Whether tabs part it, so that another sign is only within a cell."""
     return any(map(is_number, row.split("\t")[:-1]))
@@ -94,16 +103,24 @@ def _has_spaced_commas(row: str) -> bool:
     return len(tokens) > 1 and all(is_number(token) and token.strip(",") == token for token in tokens if "," in token)
 
 
-def _within_numbers(rows: list[str], heading: str | None, decimal: str | None) -> str:
+def _is_name_with_unit(name: str, unit: str) -> bool:
+    """As "Force, kN" is, and "S,N" and "time,kN" are not."""
+    is_measure = re.search(r"force|load|weight|kraft", name, re.IGNORECASE) or (len(name) > 2 and len(unit) > 1)
+    return bool(is_measure) and is_unit(unit) and not re.match(r"time|zeit", name, re.IGNORECASE)
+
+
+def _within_numbers(rows: list[str], headings: list[str], decimal: str | None) -> str:
     """Each row could be one number with a mark in it, as 1,5 and 1 500 could."""
+    heading = headings[-1] if headings else None
     if any("," in row for row in rows) and decimal != ",":
         names = split(heading or "", ",")
-        one_name = len(names) == 1 or (len(names) == 2 and is_unit(names[1]))
+        one_name = len(names) == 1 or (len(names) == 2 and _is_name_with_unit(*names))
         if not all("," in row for row in rows):
             return "" if one_name or heading is None else ","
-        if decimal is None and (heading is None or (one_name and len(names) == 2)):
+        has_two_above = any(text.count(",") == 1 for text in headings)
+        if decimal is None and (heading is None or (one_name and has_two_above)):
             raise unclear_decimal(f"{rows[0]:.40} may be one number or two")
-        if len(names) != 1:
+        if len(names) != 1 or has_two_above:
             return ","
     words = re.sub(r" *[(\[].*?[)\]]", "", heading or "").split()
     one_name = len(words) == 1 or (len(words) == 2 and is_unit(words[1]))

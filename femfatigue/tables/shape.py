@@ -13,7 +13,8 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _SETTING = re.compile(
-    r".*[:=]|(sampl\w+( rate)?|rate|gain|offset|scale|factor|range|channels?|units?|dt|delta_x|x0)\b.*", re.IGNORECASE
+    r".*[:=]|\D*\b(sampl\w+|rate|interval|period|frequency|length|gain|offset|scale|factor|range|channels?|units?|dt)\b\D*",
+    re.IGNORECASE,
 )
 
 

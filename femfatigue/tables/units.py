@@ -8,7 +8,8 @@ _USUAL = (
     "lbs", "mm", "cm", "m", "µm", "in", "ft", "s", "ms", "Hz", "Nm", "kNm", "Nmm", "V", "mV", "mV/V", "°C", "deg", "%",
     "µm/m", "mm/m", "mm/mm", "m/m", "in/in", "N/mm²", "m/s", "m/s²", "km/h", "g", "rad",
     "rpm", "daN", "K", "°", "°F", "N·m", "kN·m", "N.m", "kN.m", "N*m", "kN*m", "N-m", "kN-m", "m/s^2", "m/s2", "kN/m²",
-    "sec", "seconds", "Volts", "degC", "Deg C", "tonne", "tonnes", "klbf", "feet", "inch", "inches", "metres", "meters",
+    "sec", "seconds", "Second", "Volt", "Volts", "volts",
+    "degC", "Deg C", "tonne", "tonnes", "klbf", "feet", "inch", "inches", "metres", "meters",
 )  # fmt: skip
 # Capitals are mended only where no other unit has the same letters: mN is not MN.
 _SPELLINGS = {unit.lower(): unit for unit in ("kPa", "GPa", "psi", "ksi", "kN", "kNm", "kg", "lbf", "kip", "Hz")} | {
