@@ -116,6 +116,8 @@ def test_one_of_several_ratios_must_be_picked(read):
     with pytest.raises(InputError, match=r"no test is at a stress ratio of 0\.1"):
         read(columns, ratio=0.1)
     check(read(columns, ratio=-1))
+    with pytest.raises(InputError, match=r"0\.05 \(5 rows\), 0\.1 \(5 rows\)"):
+        read(STRESS | LIFE | {"R": [0.05, 0.1] * 5})
 
 
 @pytest.mark.parametrize(
@@ -248,6 +250,7 @@ def test_several_materials_are_not_pooled_in_silence(read):
     ("columns", "options", "message"),
     [
         ({"Nominal stress": RANGES, "Notch stress": RANGES} | LIFE, {}, 'may be "Nominal stress", "Notch.*--stress'),
+        (LIFE | STATUS | {"Count": [1] * 10}, {}, "no column of stresses"),
         ({"a": RANGES} | LIFE, {}, "which column is the stress.*--stress"),
         ({"Strain amplitude (%)": RANGES} | LIFE, {}, "which column is the stress"),
         (STRESS | {"Hours": CYCLES}, {}, "which column is the life.*--cycles"),

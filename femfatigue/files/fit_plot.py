@@ -75,7 +75,7 @@ def _field(axes: Axes, fit: Fit) -> None:
         axes.plot(CYCLES, fit.strength, "D", color=_CURVE, mfc="white", label="strength")
 
     shortest, longest = sample.cycles.min(), max(sample.cycles.max(), CYCLES * shows_strength)
-    axes.set_xlim(max(min(band.min(), shortest / 2), shortest / 30), longest * 5)
+    axes.set_xlim(max(min(band.min(), shortest / 2, longest / 20), shortest / 30), longest * 5)
     axes.yaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]) if high < 4 * low else LogLocator(subs=(1, 2, 5)))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.yaxis.set_minor_formatter(NullFormatter())

@@ -61,6 +61,12 @@ def _take_stress_and_life(survey: Survey) -> None:
             survey.take(use, index)
     if not any(survey.table.headings) and not {"stress", "cycles"} <= survey.columns.keys():
         _take_by_size(survey)
+    others = set(survey.free(numeric=True)) - set(survey.free(_COUNT))
+    if "cycles" in survey.columns and "stress" not in survey.columns and not others:
+        raise ValueError(
+            "it has lives but no column of stresses, and tests at one stress level give no curve. Give each specimen's "
+            "stress as a plain number, at two levels or more."
+        )
     for use, what in ("stress", "the stress"), ("cycles", "the life"):
         if use not in survey.columns:
             raise survey.unclear(what, use, [])

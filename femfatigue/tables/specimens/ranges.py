@@ -12,8 +12,8 @@ from femfatigue.tables.specimens.stresses import GIVEN_AS, RATIO, companion, kin
 from femfatigue.tables.specimens.survey import Survey
 
 _IN_HEADING = re.compile(r"(?<![A-Za-z])R ?= ?([-−]?\d+(?:[.,]\d+)?)")
-_SAME = 0.025
-"""Measured ratios differ by this much within one series."""
+_SAME, _SAME_SHARE = 0.015, 0.04
+"""How far measured ratios stray within one series: by the first, or outside 0 to 1, by the second's share."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,16 +87,16 @@ def _implied_ratios(survey: Survey, ranges: Floats, means: Floats) -> Floats | N
 
 
 def _near(ratios: Floats, ratio: float) -> Flags:
-    return np.abs(ratios - ratio) <= _SAME * max(1, abs(ratio))
+    return np.abs(ratios - ratio) <= max(_SAME, 0 if 0 <= ratio <= 1 else _SAME_SHARE * abs(ratio))
 
 
 def _distinct(ratios: Floats) -> list[tuple[float, int]]:
     found: list[tuple[float, int]] = []
     while ratios.size and len(found) < 12:
-        same = _near(ratios, float(np.median(ratios[np.abs(ratios - ratios.min()) <= 2 * _SAME])))
+        same = _near(ratios, float(np.sort(ratios)[ratios.size // 2]))
         found.append((round(float(np.median(ratios[same])), 3) + 0.0, int(same.sum())))
         ratios = ratios[~same]
-    return found
+    return sorted(found)
 
 
 def _one_ratio(survey: Survey, ratios: Floats | None) -> tuple[Flags, float | None]:
@@ -112,7 +112,7 @@ def _one_ratio(survey: Survey, ratios: Floats | None) -> tuple[Flags, float | No
             "to one, or give each series a file",
         )
     ratio = found[0][0] if chosen is None else chosen
-    if not (rows := _near(ratios, ratio)).any():
+    if not (rows := _near(ratios, ratio) | (chosen is None)).any():
         raise Unclear(f"no test is at a stress ratio of {ratio:g}. The table has {listed}", "ratio", "to one of these")
     survey.read_as["ratio"] = f"{ratio:g}" + ("" if rows.all() else f", in {rows.sum()} of {rows.size} rows")
     return rows, ratio
