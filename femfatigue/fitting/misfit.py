@@ -9,7 +9,8 @@ from femfatigue.arrays import Floats
 from femfatigue.fitting.likelihood import Likelihood, straight_line
 from femfatigue.fitting.shapes import SHAPES
 
-_SIGNIFICANCE = 0.005
+_BEND_CHANCE, _FAN_CHANCE = 0.015, 0.005
+"""How often each is found in tests that have neither."""
 _FEWEST_FAILURES = 8
 _CLEARLY_LIKELIER = math.log(100)
 
@@ -21,11 +22,11 @@ def misfit(line: Likelihood, best: Floats, height: float) -> str | None:
     stress = line.sample.centred[0] / np.ptp(line.sample.centred[0])
     residuals = line.design @ best
     findings = []
-    if bend := _needed(line, best, height, stress**2, np.zeros_like(stress)):
+    if bend := _needed(line, best, height, stress**2, np.zeros_like(stress), _BEND_CHANCE):
         findings.append(
             "the curve flattens towards low stresses" if bend < 0 else "lives at low stresses fall short of the line"
         )
-    if fan := _needed(line, best, height, stress * residuals, stress * best[0]):
+    if fan := _needed(line, best, height, stress * residuals, stress * best[0], _FAN_CHANCE):
         findings.append(f"the scatter grows towards {'low' if fan > 0 else 'high'} stresses")
     if not findings:
         return None
@@ -48,7 +49,7 @@ def likelier_shape(line: Likelihood, height: float) -> str | None:
     )
 
 
-def _needed(line: Likelihood, best: Floats, height: float, term: Floats, rate: Floats) -> float:
+def _needed(line: Likelihood, best: Floats, height: float, term: Floats, rate: Floats, chance: float) -> float:
     """The coefficient of one more term in the residual, or 0 if chance explains it."""
     rates = np.column_stack([np.broadcast_to(line.rates, line.design.shape), rate])
     wider = Likelihood(line.sample, line.shape, np.column_stack([line.design, term]), rates)
@@ -56,4 +57,4 @@ def _needed(line: Likelihood, best: Floats, height: float, term: Floats, rate: F
     # As in least squares, where this is exact: χ² would cry wolf at small samples.
     freedom = line.sample.failures - 3
     statistic = freedom * math.expm1(min(2 * (higher - height) / line.sample.failures, 100))
-    return float(parameters[-1]) if fdtrc(1, freedom, statistic) < _SIGNIFICANCE else 0.0
+    return float(parameters[-1]) if fdtrc(1, freedom, statistic) < chance else 0.0
