@@ -58,6 +58,7 @@ def _parser() -> argparse.ArgumentParser:
     inspect = command("inspect", "list a mesh's regions and fields, or a table's columns")
     inspect.add_argument("file", type=Path, metavar="FILE", help="a mesh, a STEP part, a file of results or a table")
     inspect.add_argument("--json", action="store_true", help="print JSON")
+    _add_table_options(inspect)
     inspect.set_defaults(action=_inspect)
 
     _add_fit(command("fit", "fit an S-N curve and its scatter to a table of fatigue tests"))
@@ -87,9 +88,13 @@ def _add_fit(fit: argparse.ArgumentParser) -> None:
     add("--ratio", type=float, metavar="R", help="the tests' stress ratio; of several in the table, the one to fit")
     add("--run-out", action="append", metavar="WORD", help="a word or flag that marks a run-out; may be repeated")
     add("--run-out-at", type=float, metavar="CYCLES", help="tests that reached so many cycles are run-outs")
-    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
-    add("--sheet", type=_place, help="a workbook's sheet, by name or by number from 1")
+    _add_table_options(fit)
     fit.set_defaults(action=_fit)
+
+
+def _add_table_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="a table's decimal mark: . or ,")
+    parser.add_argument("--sheet", type=_place, help="a workbook's sheet, by name or by number from 1")
 
 
 def _place(text: str) -> str | int:
@@ -114,7 +119,7 @@ def _run(options: argparse.Namespace) -> None:
 def _inspect(options: argparse.Namespace) -> None:
     from femfatigue.files.inspection import inspect_file, inspection_text
 
-    facts = inspect_file(options.file)
+    facts = inspect_file(options.file, options.decimal, options.sheet)
     print(json.dumps(facts, indent=2) if options.json else inspection_text(facts))
 
 

@@ -58,3 +58,26 @@ def solid_case(folder, mesh=None, loads=None, fatigue=None, structure=None, at_p
         "loads": loads or {"pull": PULL},
         "fatigue": LAW | {"weibull_modulus": 1.5} | (fatigue or {}),
     } | tables
+
+
+def imported_case(folder, fields, steady=(), fatigue=None, counts=(4, 2, 2), **tables):
+    """The bar as one specimen, with a load for each field: a stress in MPa, or a function that gives it at points."""
+    mesh = bar_mesh(counts=counts)
+    at_points = {
+        name: np.array(np.broadcast_to(field(mesh.points) if callable(field) else field, (mesh.size, 6)), float)
+        for name, field in fields.items()
+    }
+    loads = {name: {"field": name, "field_unit": "MPa", "steady": name in steady} for name in fields}
+    law = {"specimen_size": "20000 mm^3"} | (fatigue or {})
+    tables = solid_case(folder, mesh, loads, law, at_points=at_points, **tables)
+    tables["fatigue"] = {key: value for key, value in tables["fatigue"].items() if value is not None}
+    return {key: table for key, table in tables.items() if key != "supports"}
+
+
+def along_x(stress):
+    return [stress, 0, 0, 0, 0, 0]
+
+
+def bending(stress):
+    """With this stress at the top of the bar."""
+    return lambda points: np.outer(points[:, 1] / 10, along_x(stress))

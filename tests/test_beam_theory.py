@@ -36,7 +36,7 @@ def test_the_papers_beam_on_any_mesh(model, footprint, q, web, life, divisions):
     assert summary["Q"] == pytest.approx(q, rel=1e-4)
     assert summary["regions"]["web"] == pytest.approx(web, abs=6e-4)
     assert summary["life"]["p05"] == pytest.approx(life, rel=1e-4)
-    assert summary["warnings"] == []
+    assert codes(summary) == []
 
 
 @pytest.mark.parametrize("modulus", [1, 10, 67])

@@ -14,7 +14,7 @@ import pyvista
 from matplotlib.image import imread
 
 import femfatigue
-from cases import EXAMPLE, KAPPA, as_toml, case, run, small_solid_case, theory_case
+from cases import EXAMPLE, KAPPA, as_toml, case, codes, run, small_solid_case, theory_case
 from femfatigue.cli import main
 from femfatigue.files import folder, picture
 from femfatigue.mesh.export import surface_facets
@@ -48,7 +48,7 @@ def test_the_new_case_is_the_example_and_gives_ngsolves_answer(demo):
     summary = json.loads((out / "summary.json").read_text())
     assert (out.parent / "case.toml").read_bytes() == EXAMPLE.read_bytes()
     assert summary["Q"] == pytest.approx(7.54e8 / 3e-5 / KAPPA**1.5, rel=0.01)
-    assert summary["warnings"] == []
+    assert codes(summary) == []
     assert sorted(contents(out)) == ["failure_density.png", "fields.vtu", "summary.json", "survival.csv"]
     for words in f"{round(summary['life']['p05'], -3):,.0f}", "thin-wall", "cartiaux", "Laplace", "Why they differ":
         assert words in printed
@@ -176,7 +176,7 @@ def test_extreme_results_are_printed_and_written(tmp_path, capsys, changes):
     assert main(["run", saved(tmp_path, theory_case(**changes))]) == 0
     written = capsys.readouterr().out + (tmp_path / "beam-results" / "survival.csv").read_text()
     assert "nan" not in written
-    assert "inf" not in written
+    assert "inf" not in written.replace("rainflow", "")
 
 
 def test_python_gives_what_the_command_writes(tmp_path):

@@ -84,7 +84,7 @@ def test_the_default_under_a_long_footprint_meets_thin_wall_theory_and_ngsolve()
     summary = run(case(load={"footprint": ["2 m", "12 mm"]})).summary
     assert summary["Q"] == pytest.approx(summary["comparison"]["thin-wall"]["Q"], rel=0.015)
     assert integral_of(summary) == pytest.approx(6.13e8, rel=0.01)
-    assert summary["warnings"] == []
+    assert codes(summary) == []
 
 
 def test_the_default_for_a_stocky_rolled_beam_is_within_1_percent_of_a_much_finer_one():

@@ -54,9 +54,9 @@ def write_template(folder: Path, source: Path | None = None) -> Path:
 
 
 def _start_for(source: Path, folder: Path) -> str:
-    from femfatigue.files.inspection import inspect_file, inspection_text
+    from femfatigue.files.inspection import inspect_model, inspection_text
 
-    facts = inspect_file(source)
+    facts = inspect_model(source)
     try:
         file = _quoted(Path(os.path.relpath(source.resolve(), folder.resolve())).as_posix())
     except ValueError:  # It is on another drive.

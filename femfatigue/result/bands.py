@@ -17,17 +17,17 @@ from femfatigue.cycles.random_loads import RandomLoading
 from femfatigue.cycles.rules import damage_groups
 from femfatigue.progress import Progress
 from femfatigue.result.counting import counter_of
-from femfatigue.result.gauge import Gauge
 from femfatigue.result.integral import CUT_OFF_TOLERANCE, Integral, integrate_population
 from femfatigue.result.loading import Ageing, life_under
 from femfatigue.result.spectrum import spectrum_of
 from femfatigue.stresses.measure import MeasuredStresses
 from femfatigue.stresses.source import StressSource
 from femfatigue.weakest_link.hazard import hazard_of
+from femfatigue.weakest_link.scatter import log_hazard_at
 
 _EDGES = np.r_[0.002, 0.01, np.arange(1, 32) / 32, 1 - 0.5 ** np.arange(6, 17, 2)]
 """As parts of the population's hazard."""
-_SAMPLES = 24
+_SAMPLES, _MOST_FITS, _JUMPS = 24, 3, 6
 _MOST_BLOCK_GROUPS, _LOAD_GROUPS, _MOST_RATES = 400, 96, 5_000_000
 _AGES = np.array([0.001, 0.05, 0.5, 0.95])
 
@@ -43,9 +43,10 @@ def in_bands(source: StressSource, integrals: list[Integral], progress: Progress
     if not case.cycles.blocks:
         return integrals, ageing
     counts = spectrum_of(case)[1]
-    for _ in range(2):
-        ages = life_under(ageing, case).quantile(_AGES)
-        if not 0 < ages[0] < counts.sum():
+    ages = np.zeros(len(_AGES))
+    for _ in range(_MOST_FITS):
+        before, ages = ages, life_under(ageing, case).quantile(_AGES)
+        if not 0 < ages[0] < counts.sum() or np.allclose(ages, before, rtol=0.2):
             break
         integrals = [
             integrate_population(
@@ -67,7 +68,7 @@ def _met(counts: Floats, ages: Floats, ageing: Ageing) -> list[Floats]:
 
 
 def _banded(source: StressSource, integrals: Sequence[Integral]) -> Ageing:
-    case, gauge = integrals[0].population.case, Gauge(integrals)
+    case = integrals[0].population.case
     factors, counts = spectrum_of(case)
     steepest = max(flaws.knee_slope or flaws.slope for flaws in case.fatigue)
     distinct, groups = np.unique(factors, return_inverse=True)
@@ -78,9 +79,7 @@ def _banded(source: StressSource, integrals: Sequence[Integral]) -> Ageing:
     hazards, floors, rates = [], [], []
     for part in integrals:
         flaws, severity = part.population, part.cubature.severity.ravel()
-        own_floors, points = _bands(
-            severity, gauge.at_points(part).ravel(), edges[:0] if flaws.table.is_power_law else edges
-        )
+        own_floors, points = _bands(severity, _over_the_life(part), edges[:0] if flaws.table.is_power_law else edges)
         band = np.searchsorted(own_floors, severity, side="right") - 1
         log_damage, specimens = flaws.curve.log_damage(severity), part.specimens.ravel()
         hazards += [
@@ -94,12 +93,24 @@ def _banded(source: StressSource, integrals: Sequence[Integral]) -> Ageing:
     return Ageing(RandomLoading(law, 1, np.ones(len(hazards)), case.cycles.seed or 0), hazards, floors)
 
 
+def _over_the_life(part: Integral) -> Floats:
+    """Each point's share of the population's hazard, early and late in life."""
+    flaws, exposures = part.population, part.hazard.log_exposure(log_hazard_at([0.01, 0.95]))
+    log_damage = flaws.curve.log_damage(part.cubature.severity.ravel())
+    logs = np.minimum(flaws.scatter.log_hazard(log_damage + exposures[:, None]), 300)
+    hazards = np.exp(logs) * part.specimens.ravel()
+    return np.asarray((hazards / np.maximum(hazards.sum(axis=1, keepdims=True), 1e-300)).sum(axis=0))
+
+
 def _bands(severity: Floats, hazard: Floats, edges: Floats) -> tuple[Floats, Indices]:
     """Each band's least severity, and (bands, samples): points that are spread over it as its hazard is."""
     order = np.flatnonzero(hazard > 0) if hazard.any() else np.array([severity.argmax()])
     order = order[np.argsort(severity[order])]
     rising, totals = severity[order], np.cumsum(np.maximum(hazard[order], 1e-300))
-    floors = np.unique(rising[np.searchsorted(totals, edges * totals[-1])])
+    # A load that reaches the cut-off leaves a gap in the severities, and the paces on its two sides differ.
+    gaps = np.diff(np.log(rising + 1e-300)) * np.sqrt(np.minimum(totals[:-1], totals[-1] - totals[:-1]))
+    at_gaps = 1 + np.argsort(-gaps)[: min(_JUMPS, len(edges))]
+    floors = np.unique(rising[np.r_[np.searchsorted(totals, edges * totals[-1]), at_gaps]])
     floors = floors[floors > rising[0]]
     ends = np.r_[0, totals[np.searchsorted(rising, floors) - 1], totals[-1]]
     levels = ends[:-1, None] + np.diff(ends)[:, None] * (np.arange(_SAMPLES) + 0.5) / _SAMPLES

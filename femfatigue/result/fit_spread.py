@@ -29,7 +29,7 @@ from femfatigue.weakest_link.life import Life
 from femfatigue.weakest_link.roots import first_reaching
 from femfatigue.weakest_link.scatter import Lognormal, Weibull, log_hazard_at
 
-_LEAST_SLOPE, _SLOPES = 0.1, 7
+_LEAST_SLOPE, _SLOPES = 0.1, 16
 """A draw with less slope has no fatigue life to speak of, and counts as the shortest."""
 _POOL_WIDTH = 0.06
 _REACH = 60.0

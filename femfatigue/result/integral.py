@@ -140,11 +140,14 @@ def log_q(integrals: Sequence[Integral]) -> float | None:
 def integrate_population(
     source: StressSource, measure: FlawMeasure, flaws: Population, tolerance: float, progress: Progress
 ) -> Integral:
-    if flaws.counter:
-        jumps = CUT_OFF_TOLERANCE * bool(flaws.table.cut_off_cycles)
-        tolerance = max(tolerance, jumps if isinstance(flaws.counter.path, Swing) else COUNTED_TOLERANCE)
+    has_path = flaws.counter is not None and not isinstance(flaws.counter.path, Swing)
+    if jumps := has_path or bool(flaws.table.cut_off_cycles):
+        tolerance = max(tolerance, COUNTED_TOLERANCE if has_path else CUT_OFF_TOLERANCE)
     sample = partial(sample_severity, MeasuredStresses(source, measure), progress=progress, severity=flaws.severity)
-    fit, slope = partial(adapt, sample, len(measure.pieces), skewed=measure.pieces.collapsed), flaws.table.slope
+    fit, slope = (
+        partial(adapt, sample, len(measure.pieces), skewed=measure.pieces.collapsed, jumps=jumps),
+        flaws.table.slope,
+    )
     if isinstance(flaws.scatter, Weibull):
         return Integral(flaws, measure, fit(power(slope * flaws.scatter.modulus), tolerance))
 

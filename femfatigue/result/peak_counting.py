@@ -20,7 +20,7 @@ _POINTS = 2000
 def of_peak_counting(source: StressSource, integrals: Sequence[Integral]) -> list[Caution]:
     """Judged by each passage's largest cycle at a sample of points, which needs no compiled counter."""
     case = integrals[0].population.case
-    if not case.moving_name or case.counts_passages or case.vehicle.is_loop:
+    if not case.moving_name or case.counts_passages or case.vehicle.is_loop or not case.magnitude:
         return []
     gauge, before, after = Gauge(integrals), 0.0, 0.0
     for part in integrals:

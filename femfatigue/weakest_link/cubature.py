@@ -22,7 +22,7 @@ Integrand = Callable[[Floats], Floats]
 """Takes s and gives the logarithm of what is integrated."""
 
 MOST_EXTRA_PATCHES = 200_000
-_INHERITED = 1 / 4
+_INHERITED, _PATIENCE = 1 / 4, 1000
 
 _GAUSS = 0.5 + np.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])
 _GAUSS_WEIGHTS = np.array([5.0, 8.0, 5.0]) / 18
@@ -88,10 +88,13 @@ class _Patches:
         return _Patches(*(np.concatenate([np.delete(getattr(self, n), split, 0), getattr(halves, n)]) for n in names))
 
 
-def adapt(sample: Sampler, cell_count: int, integrand: Integrand, tolerance: float, skewed: bool = False) -> Cubature:
+def adapt(
+    sample: Sampler, cell_count: int, integrand: Integrand, tolerance: float, skewed: bool = False, jumps: bool = False
+) -> Cubature:
     """Points for the integral. If the limit on patches stops it short of the tolerance, `error` shows that.
 
     `skewed` is for collapsed cells, whose lines along one axis differ too much for one of them to speak for all.
+    Where the severity `jumps`, halving gains little and the errors mostly cancel, so the tolerance eases as it goes on.
     """
     examine = partial(_examine, sample, integrand, skewed)
     patches = examine(np.arange(cell_count), np.zeros((1, 3)), np.ones((1, 3)))
@@ -99,7 +102,7 @@ def adapt(sample: Sampler, cell_count: int, integrand: Integrand, tolerance: flo
         log_error = logsumexp(patches.log_error)
         error = float(np.exp(min(log_error - logsumexp(patches.log_integral), 700)))
         room = cell_count + MOST_EXTRA_PATCHES - len(patches.cells)
-        if error <= tolerance or room <= 0:
+        if error <= tolerance * (1 + jumps * (len(patches.cells) - cell_count) / _PATIENCE) or room <= 0:
             return Cubature(patches.cells, patches.low, patches.size, patches.weights, patches.severity, error)
 
         worst_first = np.argsort(-patches.log_error)

@@ -1,4 +1,4 @@
-"""How often the fit's 95% intervals hold the truth: `python benchmarks/coverage.py [CAMPAIGNS]`."""
+"""How often the fit's 95% intervals hold the truth: `python benchmarks/intervals.py [CAMPAIGNS]`."""
 
 import math
 import sys
