@@ -20,6 +20,7 @@ lint: .venv/installed-dev
 benchmark: .venv/installed .venv/installed-peers
 	$(BIN)/python benchmarks/ibeam.py
 	$(BIN)/python benchmarks/random_loads.py
+	$(BIN)/python benchmarks/service.py
 	$(BIN)/python benchmarks/part.py
 
 $(BIN)/pip:
@@ -35,5 +36,5 @@ $(BIN)/pip:
 	touch $@ .venv/installed
 
 .venv/installed-peers: | $(BIN)/pip
-	$(BIN)/python -m pip install ngsolve
+	$(BIN)/python -m pip install ngsolve pylife
 	touch $@

@@ -6,7 +6,6 @@ Exits with 1 if a ratio misses its limit, a run takes 3 GB, or the two counters 
 """
 
 import argparse
-import json
 import statistics
 import sys
 import tempfile
@@ -68,8 +67,11 @@ def long_record(folder: Path) -> dict[str, list[str]]:
     text = text.replace("../../meshes", (EXAMPLES.parent / "meshes").resolve().as_posix())
     load = text.partition("[loads.")[2].partition("]")[0]
     text += f'\n[cycles]\nkind = "history"\nfile = "record.csv"\nchannels.{load}.column = "factor"\n'
-    read = f"from femfatigue.tables.table import Path, read_table; read_table(Path({json.dumps(str(path))})).numbers(1, True)"
-    return {"Reading the record": [sys.executable, "-c", read], "Its life": job(folder / "record.toml", text)}
+    read = "import pathlib, sys, femfatigue.tables.table as t; t.read_table(pathlib.Path(sys.argv[1])).numbers(1, True)"
+    return {
+        "Reading the record": [sys.executable, "-c", read, str(path)],
+        "Its life": job(folder / "record.toml", text),
+    }
 
 
 class Points:
@@ -100,7 +102,10 @@ def counters(repeats: int) -> list[str]:
         damage = []
         for way in ways:
             detector = FourPointDetector(recorder=LoopValueRecorder()).process(way @ samples)
-            spans, left = np.abs(detector.recorder.values_to - detector.recorder.values_from), np.diff(detector.residuals)
+            spans, left = (
+                np.abs(detector.recorder.values_to - detector.recorder.values_from),
+                np.diff(detector.residuals),
+            )
             damage.append(spans @ spans**2 + np.abs(left**3).sum() / 2)
         return np.cbrt(damage)
 
@@ -122,7 +127,9 @@ def counters(repeats: int) -> list[str]:
         print(f"| {name} | {1e9 * own:.2f} | {own / each['femfatigue']:.2f} |")
     apart = np.abs(ranges["pyLife"] / ranges["femfatigue"] - 1).max()
     print(f"\nTheir equivalent ranges differ by at most {apart:.1e}.")
-    return ["too slow beside pyLife"] * (each["pyLife"] < 2 * each["femfatigue"]) + ["pyLife disagrees"] * bool(apart > 1e-3)
+    return ["too slow beside pyLife"] * (each["pyLife"] < 2 * each["femfatigue"]) + ["pyLife disagrees"] * bool(
+        apart > 1e-3
+    )
 
 
 def main() -> int:

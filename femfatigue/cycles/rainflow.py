@@ -26,8 +26,8 @@ _ROOT_3 = math.sqrt(3)
 Function = TypeVar("Function", bound=Callable[..., Any])
 Paths = tuple[Floats, Floats, Indices, Floats, Floats]
 """The basis, the samples, where each path starts in them, how often each occurs, and the steady stress."""
-Room = tuple[Floats, Indices, Indices, Indices]
-"""Arrays to work in, each as long as the longest path."""
+Room = tuple[Floats, Indices, Floats, Indices, Indices]
+"""Arrays to work in: one twice as long as the longest path, and those of `close_cycles`."""
 
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
@@ -46,37 +46,46 @@ def _inner(function: Function) -> Function:
 
 
 @_compiled
-def close_cycles(series: Floats, length: int, turns: Indices, starts: Indices, ends: Indices) -> int:
-    """Put the two turning points of each cycle of a repeating series in `starts` and `ends`, and give their count."""
-    found, rising, highest = 1, 0, 0
-    turns[0] = 0
-    for time in range(1, length):
-        # With no branch to guess, noise costs no more than a smooth series.
-        way = (series[time] > series[time - 1]) - (series[time] < series[time - 1])
-        found += (way != 0) & (way != rising)
-        rising = way if way else rising
-        turns[found - 1] = time
-    for turn in range(found):
-        highest = turn if series[turns[turn]] > series[turns[highest]] else highest
+def close_cycles(series: Floats, turns: Indices, heights: Floats, starts: Indices, ends: Indices) -> int:
+    """Put the two turning points of each cycle of a repeating series in `starts` and `ends`, and give their count.
+
+    All four arrays are room to work in, and must be longer than the series by 3.
+    """
+    one = np.uint64(1)  # An unsigned index is not checked for counting from the end, which halves the time.
+    found, last, rising = one, series[0], True
+    turns[0], heights[0] = 0, last
+    for time in range(one, np.uint64(len(series))):
+        # With no branch to guess, noise costs no more than a smooth series. A level stretch counts as falling.
+        value = series[time]
+        turns[found], heights[found] = time - one, last
+        found += np.uint64((value > last) != rising)
+        rising, last = value > last, value
+    turns[found], heights[found] = len(series) - 1, last
+    length = int(np.int64(found)) + 1
+    highest = int(np.argmax(heights[:length]))
 
     # Starting from the highest peak and ending on it leaves no residue. The stack grows down from the end of `starts`.
-    bottom = top = len(starts) - 1
-    starts[top], count = turns[highest], 0
-    for turn in range(highest + 1, highest + found + 1):
-        time = turns[turn if turn < found else turn - found]
-        value, last = series[time], series[starts[top]]
+    bottom = top = np.uint64(len(starts) - 1)
+    starts[top], count, last, before = turns[highest], one - one, heights[highest], -np.inf
+    for step in range(highest + 1, highest + length + 1):
+        turn = np.uint64(step if step < length else step - length)
+        value = heights[turn]
         if value == last:
             continue
-        if top < bottom and (value > last) == (last > series[starts[top + 1]]):
-            top += 1  # Where the series' end meets its start, it may run straight on.
-        while top < bottom and abs(value - series[starts[top]]) >= abs(series[starts[top]] - series[starts[top + 1]]):
-            starts[count], ends[count] = starts[top + 1], starts[top]
-            count, top = count + 1, top + 2
-            if top > bottom:
+        # The ends of the series, and level stretches, may lie on a straight run.
+        dropped = np.uint64(top < bottom and (value > last) == (last > before))
+        while True:
+            if dropped:
+                top += dropped
+                last = series[np.uint64(starts[min(top, bottom)])]
+                before = series[np.uint64(starts[min(top + one, bottom)])]
+            if top >= bottom or abs(value - last) < abs(last - before):
                 break
-        top -= 1
-        starts[top] = time
-    return count
+            starts[count], ends[count] = starts[top + one], starts[top]
+            count, dropped = count + one, one + one
+        top -= one
+        starts[top], before, last = turns[turn], last, value
+    return int(np.int64(count))
 
 
 @_inner
@@ -171,6 +180,28 @@ def _weight(law: Law, levels: Levels, span: float) -> float:
 
 
 @_inner
+def _summed(series: Floats, starts: Indices, ends: Indices, spans: Floats, slope: float) -> tuple[float, float]:
+    """The largest range, and how many cycles of it do the damage of all."""
+    largest = total = 0.0
+    for cycle in range(len(starts)):
+        spans[cycle] = abs(series[starts[cycle]] - series[ends[cycle]])
+        largest = max(largest, spans[cycle])
+    for cycle in range(len(starts)):
+        total += _power(spans[cycle] / largest, slope)
+    return largest, total
+
+
+@_inner
+def _added(total: float, scale: float, span: float, count: float, slope: float) -> tuple[float, float]:
+    """Miner's sum is kept as so many cycles of its largest range, so that no slope overflows it."""
+    if count <= 0 or span <= 0:
+        return total, scale
+    if span > scale:
+        return total * _power(scale / span, slope) + count, span
+    return total + count * _power(span / scale, slope), scale
+
+
+@_inner
 def _along(paths: Paths, path: int, weights: Floats, time: int) -> float:
     """The mean stress's own component at one time, the steady stress left out."""
     basis, samples, starts = paths[0], paths[1], paths[2]
@@ -214,14 +245,21 @@ def _equivalent(
 
     The last row of `ways` weighs the coordinates for the mean stress. Each other does so for one path's ranges.
     """
-    series, turns, starts, ends = room
+    series, turns, heights, starts, ends = room
     total = scale = largest = highest = steady = 0.0
     for row in range(6):
         steady += ways[-1, row] * paths[4][row]
     for path in range(first, last):
         way = ways[-1 if method == CRITICAL_PLANE else path]
         length = _project(paths, path, way, method not in (LONGEST_CHORD, CRITICAL_PLANE), series)
-        for cycle in range(close_cycles(series, length, turns, starts, ends)):
+        count = close_cycles(series[:length], turns, heights, starts, ends)
+        if law.correction == UNCORRECTED and not law.knee and not law.cut_off:
+            # On a straight curve the path's cycles are summed in a plain loop, and go on as one.
+            span, weight = _summed(series, starts[:count], ends[:count], heights, law.slope)
+            largest, own = max(largest, span), span * levels.ranges[-1]
+            total, scale = _added(total, scale, own, paths[3][path] * weight * levels.above[0], law.slope)
+            continue
+        for cycle in range(count):
             span = abs(series[starts[cycle]] - series[ends[cycle]])
             largest, mean = max(largest, span), 0.0
             if law.correction != UNCORRECTED:
@@ -229,18 +267,14 @@ def _equivalent(
             for level in range(1 if law.correction == UNCORRECTED else len(levels.ranges)):
                 if law.correction == UNCORRECTED:
                     own = span * levels.ranges[-1]
-                    weight = _weight(law, levels, span) if law.knee or law.cut_off else levels.above[0]
+                    weight = _weight(law, levels, span)
                 else:
                     own, centre = span * levels.ranges[level], mean * levels.means[level] + steady
                     highest = max(highest, centre + own / 2) if levels.counts[level] > 1e-9 else highest
                     own = _corrected(law, own, centre)
                     weight = levels.counts[level] * (own >= law.cut_off)
                     weight *= _power(own / law.knee, law.knee_slope - law.slope) if 0 < own < law.knee else 1
-                # The sum is kept in units of its largest range, so that no slope overflows it.
-                if own > scale and weight > 0:
-                    total, scale = total * _power(scale / own, law.slope), own
-                if weight > 0 and own > 0:
-                    total += paths[3][path] * weight * _power(own / scale, law.slope)
+                total, scale = _added(total, scale, own, paths[3][path] * weight, law.slope)
     return max(scale * total ** (1 / law.slope), HARMLESS * largest), largest, highest
 
 
@@ -309,7 +343,14 @@ def _count(paths: Paths, method: int, ways: Floats, law: Law, levels: Levels, ro
 
 @_inner
 def _room(length: int) -> Room:
-    return np.empty(2 * length), np.empty(length, np.intp), np.empty(length + 3, np.intp), np.empty(length, np.intp)
+    size = length + 3
+    return (
+        np.empty(2 * length),
+        np.empty(size, np.intp),
+        np.empty(size),
+        np.empty(size, np.intp),
+        np.empty(size, np.intp),
+    )
 
 
 @_compiled

@@ -18,7 +18,7 @@ def count_series(series: Floats) -> tuple[Floats, Floats]:
     from femfatigue.cycles.rainflow import close_cycles
 
     turns, starts, ends = (np.empty(len(series) + 3, np.intp) for _ in range(3))
-    count = close_cycles(np.ascontiguousarray(series, float), len(series), turns, starts, ends)
+    count = close_cycles(np.ascontiguousarray(series, float), turns, np.empty(len(turns)), starts, ends)
     one, other = series[starts[:count]], series[ends[:count]]
     return np.abs(one - other), (one + other) / 2
 
