@@ -102,6 +102,8 @@ def read(request, tmp_path, monkeypatch):
         ("id,force\n#1,1.5\n#2,-20.25\n#3,300\n", 2, "force"),
         ("id,force\nX0,1.5\n2,-20.25\n3,300\n", 2, "force"),
         ("S N note\n1 1.5\n2 -20.25 run out\n3 300\n", 2, "N"),
+        ("time,force\n0,+  1.5\n1,- 20.25\n2,+300\n", 2, "force"),
+        ("Length,3,,0,1.5\n,,,1,-20.25\n,,,2,300\n", 5, ""),
         ("Force, kN\n1,5\n-20,25\n300\n", 1, "Force, kN"),
         ("force\n\n1.5\n\n-20.25\n\n300\n\n(3 rows)\n", 1, "force"),
     ],
@@ -123,6 +125,9 @@ def test_a_record_is_read_whatever_saved_it(read, content, number, heading):
         ("t,force\n0,1\n1,2\n\nt,force (N)\n2,3\n3,4\n4,5\n", "line 5 has 'force"),
         ('t,note,force\n0,"a\nb",1\n1,,NAN\n2,,3\n', "line 4 has 'NAN'"),
         ("force\n1\n2\n\n3\n4\n", "line 4 is blank"),
+        ("force\n\n1\n2\n3\n", "line 2 is blank"),
+        ('force\n""\n1\n2\n3\n', "line 2 is blank"),
+        ("t,force,spare\n0,1,7\n,,\n2,3,7\n3,4,7\n", "line 3 is blank"),
         ("force\n1\n2\nbroken\n3\n4\n5\n", "line 4 has 'broken'"),
         ("force\n1\n2\n---\n3\n4\n", "line 4 has '---'"),
         ("force\n1\n2\n(15)\n", "line 4 has '.15.'"),
@@ -146,6 +151,19 @@ def test_a_record_is_read_whatever_saved_it(read, content, number, heading):
 def test_a_fault_in_a_used_column_is_named_with_its_line(read, content, message):
     with pytest.raises(ValueError, match=message):
         read(content).column("force", "", "column", signed=True)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "t,force\n,\n0,1.5\n\n1,-20.25\n2,300\n,\n",
+        "t,force\n0,1.5\n1,-20.25\n,\nt,force\n2,300\n",
+        "Pier 4\nforce\n\n1.5\n-20.25\n300\n",
+        "# t   # force\n0 1.5\n1 -20.25\n2 300\n",
+    ],
+)
+def test_lines_that_only_part_a_record_are_no_gaps(read, content):
+    assert read(content).column("force", "", "column", signed=True).values.tolist() == FORCES
 
 
 @pytest.mark.parametrize("header", ["S,N", "time,kN", "stress,life\n(MPa),", "stress,life\nMPa"])

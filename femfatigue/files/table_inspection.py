@@ -14,7 +14,7 @@ from femfatigue.tables.errors import Unclear
 from femfatigue.tables.markers import markers_in
 from femfatigue.tables.table import SUFFIXES, DataTable, read_table
 
-_SHARED_SUFFIXES = re.compile(r"(\.(dat|data|text|ascii|log|out|dlm|\d+))?")
+_SHARED_SUFFIXES = re.compile(r"(\.(dat|data|text|ascii|log|out|rpt|dlm|\d+))?")
 """Of files that may be tables, or something else."""
 _NASTRAN = re.compile(
     rb"^ *(?:BEGIN +BULK|CEND\b|ENDDATA|INCLUDE +['\"]"

@@ -3,11 +3,13 @@
 import math
 import re
 
+_SIGN = r"(?:[-+] *)?"
 _POWER = r"(?:[eE][-+]?\d+|[dD][-+]\d+| ?[x×*·] ?10\^[-+]?\d+)?"
 _NUMBER = {
-    ".": re.compile(rf"([-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[, '’]\d{{3}})+)(?:\.\d*)?|\.\d+))({_POWER})", re.ASCII),
-    ",": re.compile(rf"([-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[. '’]\d{{3}})+)(?:,\d*)?|,\d+))({_POWER})", re.ASCII),
+    ".": re.compile(rf"({_SIGN}(?:(?:\d+|[1-9]\d{{0,2}}(?:[, '’]\d{{3}})+)(?:\.\d*)?|\.\d+))({_POWER})", re.ASCII),
+    ",": re.compile(rf"({_SIGN}(?:(?:\d+|[1-9]\d{{0,2}}(?:[. '’]\d{{3}})+)(?:,\d*)?|,\d+))({_POWER})", re.ASCII),
 }
+_POWER_OF_TEN = re.compile(r"10\^[-+]?\d+", re.ASCII)
 _BARE = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
 DATE = (
@@ -33,13 +35,13 @@ def value_of(cell: str, mark: str) -> float:
     if isinstance(cell, Stored):
         return float(cell)
     if not (found := _NUMBER[mark].fullmatch(cell)):
-        return math.nan
+        return float(f"1e{cell[3:]}") if _POWER_OF_TEN.fullmatch(cell) else math.nan
     power = found[2] and "e" + found[2].rpartition("^")[2].lstrip("eEdD")
     return float(found[1].translate(_BARE[mark]) + power)
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
+    return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell) or _POWER_OF_TEN.fullmatch(cell))
 
 
 def proven_mark(cell: str) -> str | None:

@@ -104,7 +104,7 @@ def _partial_names(grid: Grid, shape: Shape, above: list[int], first: int) -> li
 def _cells(grid: Grid, index: int, shape: Shape, spans: list[range]) -> list[str]:
     text = grid.sample[index]
     if is_comment(text):
-        text = re.sub(r"^\s*(#+|%+|//) *", "", text)
+        text = re.sub(r"^\s*(#+|%+|//) *|(?<=  )# ", "", text)
     elif grid.separator != " ":
         return grid.cells(index)
     if grid.separator != " ":

@@ -29,7 +29,7 @@ class Layout:
     sampled: list[int]
     """Those of `rows` that are in the grid's sample."""
     blanks: Rows
-    """Blank lines that stand for a missing value, which only a single column can have."""
+    """Empty rows that stand for missing values."""
     short: int | None
     """The first row that lacks a cell, if spaces part them, so that there is no telling which."""
 
@@ -70,10 +70,24 @@ def layout_of(grid: Grid) -> Layout:
             _require_plain(grid, shape, index, width)
             if short is None and grid.separator == " " and len(grid.cells(index)) <= shape.numbers[-1]:
                 short = index
-    # Some programs leave a blank line after every row.
-    has_gaps = sum(map(bool, cells[0])) == len(numeric) == 1 == len(spans) - numeric[0] and blank.sum() < kept.sum() - 1
+    is_single = sum(map(bool, cells[0])) == len(numeric) == 1 == len(spans) - numeric[0]
     headings = [" ".join(cell_at(header.names, index).split()) for index in range(len(spans))]
-    return Layout(headings, spans, numeric, lines[kept], sampled, lines[blank] if has_gaps else lines[:0].copy(), short)
+    return Layout(headings, spans, numeric, lines[kept], sampled, _gaps(grid, lines, kept, blank, is_single), short)
+
+
+def _gaps(grid: Grid, lines: Rows, kept: Flags, blank: Flags, is_single: bool) -> Rows:
+    """In a single column, any blank line. In several, a row of empty cells between two rows of data."""
+    if blank.sum() >= max(kept.sum() - 1, 1):  # Some programs leave a blank line after every row.
+        return lines[:0].copy()
+    if is_single:
+        above = [index for index, text in grid.sample.items() if index < lines[0] and not is_comment(text)]
+        under = range(above[0] + 1, lines[0]) if len(above) == 1 else ()
+        return np.append(np.array([index for index in under if is_blank(grid.text(index))], np.int32), lines[blank])
+    if grid.separator == " " or not blank.any():
+        return lines[:0].copy()
+    is_data, after = kept[~blank], np.flatnonzero(blank) - np.arange(blank.sum())
+    between = lines[blank][is_data[after - 1] & is_data[after]].tolist()
+    return np.array([index for index in between if (grid.separator or "") in grid.text(index)], np.int32)
 
 
 def _sorted_out(grid: Grid, shape: Shape, lines: Rows, width: int) -> tuple[Flags, Flags, Flags]:

@@ -16,13 +16,16 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\ufeff\u200b\u200e\u200f\r\x1a", "")
     | _FULL_WIDTH
 )
+_RAISED, _LOWERED = re.compile("(?<=10)[⁰¹²³⁴-⁹⁻]+"), str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _LONE_RETURN = re.compile(rb"\r(?![\r\n])")
 _BROKEN_CELL = re.compile(rb'(?:^|[,;\t]) *"(?:[^"\r\n]|"")++\r?\n(?:[^"]|""){0,2000}+"(?=[,;\t\r\n]|\Z)', re.MULTILINE)
 
 
 def plain(text: str) -> str:
     """With one spelling of each sign, space and digit, and on one line."""
-    return text.replace("\r", "").replace("\n", " ").replace("\x1a", "") if text.isascii() else text.translate(_PLAIN)
+    if text.isascii():
+        return text.replace("\r", "").replace("\n", " ").replace("\x1a", "")
+    return _RAISED.sub(lambda power: "^" + power[0].translate(_LOWERED), text.translate(_PLAIN))
 
 
 class Lines:

@@ -62,8 +62,11 @@ class Shape:
         )
 
     def is_labelled(self, cells: list[str]) -> bool:
-        """Whether it begins with a word, though rows of data do not."""
-        first = next(filter(None, cells[: self.numbers[0] + 1]), "")
+        """Whether it begins with a word, though rows of data do not. Settings may stand apart, beside the data."""
+        start = self.numbers[0]
+        if start > 2 and not cell_at(cells, start - 1) and all(map(is_figures, self.measured(cells))):
+            return False
+        first = next(filter(None, cells[: start + 1]), "")
         return not self.is_named and bool(re.match(r"\W{0,3}[^\W\d]", first)) and is_word(first)
 
     def is_setting(self, cells: list[str]) -> bool:

@@ -42,6 +42,7 @@ class DataTable:
     def __init__(self, grid: Grid, decimal: str | None) -> None:
         self._grid, self._decimal, self._layout = grid, decimal, layout_of(grid)
         self._read: dict[int, Floats] = {}
+        self._rewritten: dict[int, list[str]] = {}
         self.format = grid.format
         self.row_count = len(self._layout.rows)
         self.headings = self._layout.headings
@@ -58,7 +59,25 @@ class DataTable:
     def line(self, row: int) -> int:
         return self._grid.line(int(self._layout.rows[row]))
 
+    def notes(self) -> dict[int, str]:
+        """By their lines, the titles, comments and footnotes: what is neither data nor part of the headings."""
+        data, headed = set(self._layout.sampled), set(re.findall(r"\w+", " ".join(self.headings)))
+        others = {index: text[:1000] for index, text in self._grid.sample.items() if index not in data}
+        return {
+            self._grid.line(index): text.strip(' \t,;"')
+            for index, text in others.items()
+            if not headed.issuperset(re.findall(r"\w+", text))
+        }
+
+    def rewrite(self, index: int, heading: str, numbers: list[str]) -> None:
+        """Make a column of text one of numbers."""
+        self.headings[index], self._rewritten[index] = heading, numbers
+        self.numeric = sorted({*self.numeric, index})
+        self.forget(index)
+
     def word(self, row: int, index: int) -> str:
+        if index in self._rewritten:
+            return self._rewritten[index][row]
         cells, span = self._grid.cells(int(self._layout.rows[row])), self._layout.spans[index]
         return cell_at(cells, span.start) if len(span) == 1 else " ".join(cells[span.start : span.stop])
 
@@ -68,8 +87,13 @@ class DataTable:
     def column(
         self, choice: str | int | None, usual_heading: str, option: str, alone: bool = False, signed: bool = False
     ) -> Column:
+        """One that is `signed` is a record, in which an empty row is a gap."""
         index = self.find(choice, usual_heading, option, alone)
-        return Column(self.label(index), self.unit(index), self.numbers(index, signed))
+        values = self.numbers(index, signed)
+        if signed and self.blank_count:
+            line = self._grid.line(int(self._layout.blanks[0]))
+            raise ValueError(f"line {line} is blank, which in a record is a gap. {_MEND}")
+        return Column(self.label(index), self.unit(index), values)
 
     def find(self, choice: str | int | None, usual_heading: str, option: str, alone: bool = False) -> int:
         """The chosen column; else the one whose heading matches `usual_heading`; else, if `alone`, the only one."""
@@ -98,9 +122,6 @@ class DataTable:
             raise ValueError(f"line {self.line(row)} has {self._fault(row, index, signed, int(faulty.sum()))}")
         if (short := self._layout.short) is not None:
             raise ValueError(f"line {self._grid.line(short)} lacks a cell, and spaces do not show which. {_MEND}")
-        if signed and self.blank_count:
-            line = self._grid.line(int(self._layout.blanks[0]))
-            raise ValueError(f"line {line} is blank, which in a single column is a gap. {_MEND}")
         self._require_one_unit(index)
         if len(values) > 2 and not self.word(-1, 0) and self.word(-2, 0) and np.isclose(values[-1], values[:-1].sum()):
             raise ValueError(f"line {self.line(-1)} is a total or a statistic, not a record. Remove that line.")
@@ -124,7 +145,7 @@ class DataTable:
 
     @property
     def blank_count(self) -> int:
-        """How many values a single column lacks between its rows."""
+        """How many empty rows stand for missing values."""
         return len(self._layout.blanks)
 
     def _fault(self, row: int, index: int, signed: bool, count: int) -> str:

@@ -19,6 +19,7 @@ _SPELLINGS = {unit.lower(): unit for unit in ("kPa", "GPa", "psi", "ksi", "kN", 
     "kips": "kips",
     "lbs": "lbs",
     "um": "µm",
+    "мпа": "MPa",
 }
 _MICROSTRAIN = re.compile(
     r"(micro|[uµ])[ -]?(strains?|str|st|eps(ilon)?|[eεϵ]|m ?[/\\_] ?m|in ?/ ?in|def|dehnung)", re.IGNORECASE
