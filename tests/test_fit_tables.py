@@ -163,6 +163,8 @@ def test_lives_become_cycles(read, heading, cells):
         ("Ergebnis", "Bruch", "Durchläufer"),
         ("Ergebnis", "Bruch", "kein Bruch"),
         ("Notes", "", "R.O."),
+        ("Notes", "", "test halted"),
+        ("Mark", "", "→"),
         ("Failure location", "weld toe", "suspended"),
         ("failed", "1", "0"),
         ("Failed?", "Y", "N"),
@@ -240,6 +242,10 @@ def test_a_column_of_counts(read):
         read(STRESS | LIFE | STATUS | {"n": counts})
     assert read(STRESS | LIFE | STATUS | {"n": counts}, count="n").entries()["specimens"] == 16
     assert read(STRESS | LIFE | STATUS | {"Count": counts}, count=False).entries()["specimens"] == 10
+
+
+def test_an_empty_row_between_levels_is_no_gap(read):
+    check(read({name: [*cells[:3], "", *cells[3:]] for name, cells in (STRESS | LIFE | STATUS).items()}))
 
 
 def test_several_materials_are_not_pooled_in_silence(read):

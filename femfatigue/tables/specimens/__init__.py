@@ -7,7 +7,9 @@ import numpy as np
 
 from femfatigue.arrays import Flags, Floats
 from femfatigue.tables.errors import Unclear
+from femfatigue.tables.specimens.affixes import move_affixes
 from femfatigue.tables.specimens.lives import holds_lives, life_column, lives
+from femfatigue.tables.specimens.notes import refuse_sections
 from femfatigue.tables.specimens.ranges import stress_ranges
 from femfatigue.tables.specimens.run_outs import run_outs
 from femfatigue.tables.specimens.stresses import stress_column
@@ -36,14 +38,16 @@ class Specimens:
 
 
 def read_specimens(table: DataTable, choices: Choices) -> Specimens:
-    survey = Survey(table, choices)
+    survey = Survey(table, choices, notes=table.notes())
+    move_affixes(table)
     survey.take_chosen()
     _take_stress_and_life(survey)
     ranges = stress_ranges(survey)
     rows = ranges.rows
-    cycles, marked = lives(survey, rows)
+    cycles, marked, starred = lives(survey, rows)
     counts = _counts(survey)
-    cycles, survived = run_outs(survey, cycles, marked, counts, rows)
+    cycles, survived = run_outs(survey, cycles, marked, starred, counts, rows)
+    refuse_sections(survey)
     _doubt_one_series(survey, rows)
     _doubt_short_lives(survey, cycles[rows])
     uses = sorted(survey.columns, key=lambda use: use != "stress")

@@ -7,12 +7,13 @@ import numpy as np
 from femfatigue.arrays import Flags, Floats
 from femfatigue.tables.cells import is_number, value_of
 from femfatigue.tables.errors import Unclear, unclear_decimal
+from femfatigue.tables.specimens.notes import noted_scale
 from femfatigue.tables.specimens.survey import Survey, plain, power_of_ten
 from femfatigue.tables.specimens.words import says_failed
 
 _WORDS = (
-    r"cycle|\b[km]?cyc\b|life|lives|reversal|revolution|lastwechsel|schwingspiel|lastspiel|zykl|lebensdauer|cicl[oi]|"
-    r"cykl|endurance$|寿命|цикл"
+    r"cycle|\b[kmn]?cyc\b|life|lives|reversal|revolution|lastwechsel|schwingspiel|lastspiel|zykl|lebensdauer|cicl[oi]|"
+    r"cykl|endurance$|寿命|循环|繰り?返|цикл"
 )
 _SYMBOL = re.compile(r"(log ?(10)?|lg|ln)? ?2? ?n ?(f|b|(?<= )r|fail|failure|exp)?\b(?! ?mm)")
 _NOT_THE_LIFE = re.compile(r"freq|\bper\b|\brate\b|predict|calc|estimat|\bratio\b|^(run ?out|limit)|limit$")
@@ -26,8 +27,9 @@ _SCALES = {
     1e4: r"万",
 }
 _MARKED = re.compile(
-    r"(>=?|≥|)\s*(\d[\d.,'’ ]*?(?:[eE][-+]?\d+|(?:[x×*·] ?10)?\^\d+)?)\s*(\+|→|->|[(\[]?[^\W\d_eEx].*|)"
+    r"(>=?|≥|)\s*(\d[\d.,'’ ]*?(?:[eE][-+]?\d+|(?:[x×*·] ?10)?\^\d+)?)\s*(\+|→|->|\*|[(\[]?[^\W\d_eEx].*|)"
 )
+_SMALL = re.compile(r"\d{0,3}|0[.,]\d+|\d[.,]\d\d?")
 _LONGEST = 1e13
 
 
@@ -36,8 +38,8 @@ def life_column(survey: Survey) -> int | None:
     usable = [i for i in survey.free() if holds_lives(survey, i) and not _NOT_THE_LIFE.search(survey.names[i])]
     found = [i for i in usable if re.search(_WORDS, survey.names[i])]
     found += [i for i in usable if i not in found and _SYMBOL.match(survey.names[i])]
-    # A column "n" of small whole numbers counts or numbers the specimens.
-    small = [i for i in found if survey.names[i] == "n" and max(map(len, survey.table.words(i))) < 4]
+    # Small numbers under "n" count the specimens, or like those under "Nb" are part of the alloy.
+    small = [i for i in found if survey.names[i] in ("n", "nb") and all(map(_SMALL.fullmatch, survey.table.words(i)))]
     found = [i for i in found if i not in small] or found
     direct = [i for i in found if not re.search(r"\b(log|lg|ln|2 ?n|reversal)", survey.names[i])] or found
     final = [i for i in direct if re.search(r"fail|fracture|rupture|bruch|\bn ?f\b", survey.names[i])] or direct
@@ -52,8 +54,8 @@ def holds_lives(survey: Survey, index: int) -> bool:
     return bool(set(cells) - {"0", "1", ""}) and 4 * sum(bool(_MARKED.fullmatch(cell)) for cell in cells) > len(cells)
 
 
-def lives(survey: Survey, rows: Flags) -> tuple[Floats, Flags]:
-    """In cycles, and whether each cell is marked as a run-out."""
+def lives(survey: Survey, rows: Flags) -> tuple[Floats, Flags, Flags]:
+    """In cycles, whether each cell is marked as a run-out, and whether it has a star, which may mean anything."""
     index = survey.columns["cycles"]
     heading = _REMARK.sub("", survey.table.headings[index])
     name = plain(heading)
@@ -61,10 +63,11 @@ def lives(survey: Survey, rows: Flags) -> tuple[Floats, Flags]:
         raise ValueError(f"{survey.quoted(index)} is in {unit[0]}, and a curve needs cycles. Give the lives in cycles.")
     logarithm = re.search(r"\b(log ?e\b|ln|log|lg)(?![a-mo-z])", name)
     values, marked = _cells(survey, index, signed=bool(logarithm))
+    starred = np.array([cell.endswith("*") and cell[0].isdigit() for cell in survey.table.words(index)])
 
-    scale = next((size for size, words in _SCALES.items() if re.search(words, name)), 1.0)
-    scale = power_of_ten(heading) if scale == 1 else scale
-    halved = bool(re.search(r"reversal|half cycle|(\b|log|lg|ln)2 ?n ?f?\b", name))
+    scale, halved = _scale(heading)
+    if scale == 1 and not halved and not logarithm:
+        scale, halved = _scale(noted_scale(survey))
     how = {1: "", 1e3: "thousands of ", 1e6: "millions of "}.get(scale, f"{scale:,.0f}s of ")
     how += "reversals, halved" if halved else "cycles"
     if logarithm:
@@ -84,7 +87,14 @@ def lives(survey: Survey, rows: Flags) -> tuple[Floats, Flags]:
             'in "millions of cycles" or "log10 N".'
         )
     survey.read_as["cycles"] = how
-    return values, marked
+    return values, marked & ~starred, starred
+
+
+def _scale(heading: str) -> tuple[float, bool]:
+    """And whether the lives are reversals."""
+    name = plain(heading)
+    scale = next((size for size, words in _SCALES.items() if re.search(words, name)), None) or power_of_ten(heading)
+    return scale, bool(re.search(r"reversal|half cycle|(\b|log|lg|ln)2 ?n ?f?\b", name))
 
 
 def _cells(survey: Survey, index: int, signed: bool) -> tuple[Floats, Flags]:
@@ -114,8 +124,7 @@ def _without_its_mark(cell: str) -> str | None:
         return "" if not re.search(r"\d", cell) and says_failed(cell) is False else None
     if not (found[1] or found[3]) or (plain(found[3]) and says_failed(found[3]) is not False):
         return None
-    number = re.sub(r"^10\^", "1e", found[2])
-    return number if is_number(number) else None
+    return found[2] if is_number(found[2]) else None
 
 
 def _value(survey: Survey, number: str, row: int) -> float:

@@ -1,17 +1,16 @@
 """The tests' stress ratio, the rows that share it, and their stresses as ranges."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from femfatigue.arrays import Flags, Floats
 from femfatigue.tables.errors import Unclear
+from femfatigue.tables.specimens.notes import noted_kind, noted_ratios
 from femfatigue.tables.specimens.stress_units import megapascals
-from femfatigue.tables.specimens.stresses import GIVEN_AS, RATIO, companion, kind
+from femfatigue.tables.specimens.stresses import GIVEN_AS, RATIO, STATED_RATIO, companion, kind, ratio_of
 from femfatigue.tables.specimens.survey import Survey
 
-_IN_HEADING = re.compile(r"(?<![A-Za-z])R ?= ?([-−]?\d+(?:[.,]\d+)?)")
 _SAME, _SAME_SHARE = 0.015, 0.04
 """How far measured ratios stray within one series: by the first, or outside 0 to 1, by the second's share."""
 
@@ -28,7 +27,7 @@ class Ranges:
 
 def stress_ranges(survey: Survey) -> Ranges:
     index = survey.columns["stress"]
-    stated = survey.choices.given_as or kind(survey, index)
+    stated = survey.choices.given_as or kind(survey, index) or _kind_column(survey) or noted_kind(survey)
     if stated not in (None, *GIVEN_AS):
         raise Unclear(f"{survey.quoted(index)} is a {stated}, which gives no range", "stress", "to another column")
     given_as = stated or "range"
@@ -44,6 +43,8 @@ def stress_ranges(survey: Survey) -> Ranges:
     elif given_as != "maximum" and ratios is None and (other := _other(survey, "mean", "maximum", "minimum")):
         shift = {"mean": 0, "maximum": -0.5, "minimum": 0.5}[other[0]]
         ratios = _implied_ratios(survey, ranges, other[1] + shift * ranges)
+    if ratios is None and "ratio" not in survey.read_as:
+        ratios = noted_ratios(survey)
 
     rows, ratio = _one_ratio(survey, ratios)
     if given_as not in how:
@@ -55,6 +56,15 @@ def stress_ranges(survey: Survey) -> Ranges:
         )
     survey.read_as["stress"] = how[given_as].format(unit) + ("" if stated else ", as the heading names no other kind")
     return Ranges(ranges, rows, ratio, given_as)
+
+
+def _kind_column(survey: Survey) -> str | None:
+    for index in survey.free():
+        if (kinds := set(map(str.lower, survey.table.words(index)))) <= set(GIVEN_AS):
+            if len(kinds) > 1:
+                raise ValueError(f"its rows give {' and '.join(sorted(kinds))}. Give all stresses as one kind.")
+            return kinds.pop()
+    return None
 
 
 def _other(survey: Survey, *kinds: str) -> tuple[str, Floats] | None:
@@ -69,8 +79,8 @@ def _stated_ratios(survey: Survey) -> Floats | None:
         raise ValueError(f"both {' and '.join(map(survey.quoted, found[:2]))} seem to be the stress ratio. Rename one.")
     if found:
         return survey.table.numbers(survey.take("ratio", found[0]), signed=True)
-    if in_heading := _IN_HEADING.search(survey.table.headings[survey.columns["stress"]]):
-        return np.full(survey.table.row_count, float(in_heading[1].replace(",", ".").replace("−", "-")))
+    if in_heading := STATED_RATIO.search(survey.table.headings[survey.columns["stress"]]):
+        return np.full(survey.table.row_count, ratio_of(in_heading))
     return None
 
 

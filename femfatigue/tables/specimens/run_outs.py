@@ -1,10 +1,15 @@
 """Which specimens are run-outs: by a column, by a mark on the life, by a limit, or by a tie at the longest life."""
 
+import re
+
 import numpy as np
 
 from femfatigue.arrays import Flags, Floats
+from femfatigue.tables.errors import Unclear
+from femfatigue.tables.specimens.notes import noted_limit
 from femfatigue.tables.specimens.status import stated_run_outs
 from femfatigue.tables.specimens.survey import Survey, setting
+from femfatigue.tables.specimens.words import says_failed
 
 _OVERSHOOT = 1.001
 """A machine stops a little after its limit."""
@@ -12,19 +17,26 @@ _LATE = 1.05
 """One that is stopped by hand, later."""
 
 
-def run_outs(survey: Survey, cycles: Floats, marked: Flags, counts: Floats, rows: Flags) -> tuple[Floats, Flags]:
+def run_outs(
+    survey: Survey, cycles: Floats, marked: Flags, starred: Flags, counts: Floats, rows: Flags
+) -> tuple[Floats, Flags]:
     """The cycles that each specimen is known to have lasted, and whether it was then unbroken."""
     stated, limit = stated_run_outs(survey, rows), survey.choices.run_out_at
+    if stated is None and (starred & rows).any() and _stars_are_run_outs(survey, cycles[rows], starred[rows]):
+        marked = marked | starred
     found, ways = (marked if stated is None else marked | stated) & rows, []
     if found.any() and marked.any():
         ways.append("lives marked so")
+    is_unsaid = stated is None and not found.any() and survey.choices.status is not False
+    if limit is None and is_unsaid:
+        limit = noted_limit(survey, float(cycles[rows].max()))
     if limit is not None:
         reached = cycles >= limit * (1 - 1e-9)
         if stated is not None:
             cycles = np.where(reached & ~found, limit, cycles)
         found = found | reached
         ways.append(f"lives of {limit:,.0f} cycles or more")
-    elif stated is None and not found.any() and survey.choices.status is not False:
+    elif is_unsaid:
         if (found := _by_residual_strength(survey) & rows).any():
             ways.append("specimens with a residual strength")
         elif (found := _tied_at_the_end(survey, cycles, counts, rows)).any():
@@ -34,6 +46,23 @@ def run_outs(survey: Survey, cycles: Floats, marked: Flags, counts: Floats, rows
     if survey.choices.status is not False:
         _doubt_round_failures(survey, cycles[rows], counts[rows], ~found[rows], stated is not None or any(found))
     return cycles, found
+
+
+def _stars_are_run_outs(survey: Survey, cycles: Floats, starred: Flags) -> bool:
+    """As an option or their footnote says. With neither, they are if no other life is as long."""
+    if survey.choices.run_out or survey.choices.status is False:
+        return bool(survey.choices.run_out)
+    senses = {says_failed(text) for text in survey.notes.values() if re.search(r"(?<![\w*])\*(?!\*| ?\d)", text)}
+    if senses in ({True}, {False}):
+        return not senses.pop()
+    if senses or cycles[starred].min() <= cycles[~starred].max(initial=0):
+        how = 'to "*" if they are run-outs, or status to false if they failed'
+        raise Unclear("it is not clear what the star on some lives means", "run_out", how)
+    survey.warn(
+        "run-outs",
+        f"The longest lives, with a star, were taken as run-outs. If they failed, set {setting('status', 'to false')}.",
+    )
+    return True
 
 
 def _by_residual_strength(survey: Survey) -> Flags:

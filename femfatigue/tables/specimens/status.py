@@ -6,6 +6,7 @@ import numpy as np
 
 from femfatigue.arrays import Flags
 from femfatigue.tables.errors import Unclear
+from femfatigue.tables.specimens.notes import noted_sense
 from femfatigue.tables.specimens.survey import PICK, Survey, plain, quoted
 from femfatigue.tables.specimens.words import flag, flag_means_failed, says_failed
 
@@ -22,7 +23,7 @@ def stated_run_outs(survey: Survey, rows: Flags) -> Flags | None:
     if "status" in survey.columns:
         candidates = [survey.columns["status"]]
     elif not (candidates := _candidates(survey)):
-        if survey.choices.run_out:
+        if set(survey.choices.run_out) - {"*"}:
             raise Unclear(f"no column has {quoted(survey.choices.run_out[0])}", "status", PICK)
         return None
 
@@ -142,6 +143,8 @@ def _as_chosen(survey: Survey, index: int, cells: list[str], is_flags: bool) -> 
 
 def _as_flags(survey: Survey, index: int, cells: list[str]) -> dict[str, bool | None]:
     sense = flag_means_failed(survey.table.headings[index])
+    if sense is None and len(cells) > 1:
+        sense = noted_sense(survey)
     if sense is None and len(cells) == 1:
         return {cells[0]: True}
     if sense is None:

@@ -1,4 +1,4 @@
-"""A column of stresses in MPa, from the unit in its heading, in a column of units or in the options."""
+"""A column of stresses in MPa, from the unit in its heading, in a column of units, in the options or in a note."""
 
 import re
 
@@ -7,11 +7,10 @@ import numpy as np
 from femfatigue.arrays import Floats
 from femfatigue.quantities import STRESS, parse_unit
 from femfatigue.tables.errors import Unclear
-from femfatigue.tables.specimens.stresses import UNIT, describes_stress
+from femfatigue.tables.specimens.notes import noted_unit
+from femfatigue.tables.specimens.stresses import UNIT, describes_stress, spelled
 from femfatigue.tables.specimens.survey import Survey, power_of_ten, setting
 
-_SPELLINGS = {unit.lower(): unit for unit in ("Pa", "kPa", "MPa", "GPa", "Mpsi", "N", "daN", "kN", "MN")}
-_SPELLINGS |= {"kg": "kgf", "kp": "kgf", "lb": "lbf", "lbs": "lbf", "kips": "kip"}
 _PART_OF_A_UNIT = re.compile(r"\b(tons?|tsi|tf|kips?|lbs?|lbf|kgf?|kn|sq|per|[cm]?m2|in2|h?bar)\b")
 _PLAUSIBLE = 1.5, 1e4
 
@@ -25,7 +24,7 @@ def megapascals(survey: Survey, index: int) -> tuple[Floats, str]:
     own = _stated_unit(survey, index) or _stated_unit(survey, survey.columns["stress"]) or _unit_column(survey)
     if own and chosen and not np.isclose(parse_unit(chosen, STRESS), parse_unit(own, STRESS), rtol=1e-6, atol=0):
         raise Unclear(f"{survey.quoted(index)} is in {own}, not in {chosen}", "unit", "to that, or leave it out")
-    if unit := own or chosen:
+    if unit := own or chosen or noted_unit(survey):
         return values * parse_unit(unit, STRESS), unit
     if index == survey.columns["stress"]:
         _assume_megapascals(survey, index, float(np.abs(values).max()))
@@ -48,7 +47,7 @@ def _assume_megapascals(survey: Survey, index: int, largest: float) -> None:
 def _stated_unit(survey: Survey, index: int) -> str | None:
     heading = survey.table.headings[index]
     if found := UNIT.search(heading):
-        return _spelled(found)
+        return spelled(found)
     unit = "%" if "%" in heading else survey.table.unit(index)
     if unit is None or power_of_ten(f"({unit})") > 1 or describes_stress(unit):
         return None
@@ -64,11 +63,6 @@ def _stated_unit(survey: Survey, index: int) -> str | None:
 
 def _unit_column(survey: Survey) -> str | None:
     cells = {cell for index in survey.free() if index not in survey.table.numeric for cell in survey.table.words(index)}
-    if len(units := {_spelled(found) for cell in cells if (found := UNIT.fullmatch(cell))}) > 1:
+    if len(units := {spelled(found) for cell in cells if (found := UNIT.fullmatch(cell))}) > 1:
         raise ValueError(f"its rows are in {' and in '.join(sorted(units))}. Use one unit for all.")
     return units.pop() if units else None
-
-
-def _spelled(unit: re.Match[str]) -> str:
-    name = (unit["name"] or unit["force"]).lower()
-    return _SPELLINGS.get(name, name) + (f"/{unit['length'].lower()}^2" if unit["length"] else "")

@@ -11,8 +11,14 @@ UNIT = re.compile(
     r"(?: ?[/_] ?|[ ·*.]|_per_|(?=mm))(?P<length>[cm]?m|in) ?(?:\^|\*\*)?[-⁻−]?[2²])(?![a-z])",
     re.IGNORECASE,
 )
+_SPELLINGS = {unit.lower(): unit for unit in ("Pa", "kPa", "MPa", "GPa", "Mpsi", "N", "daN", "kN", "MN")}
+_SPELLINGS |= {"kg": "kgf", "kp": "kgf", "lb": "lbf", "lbs": "lbf", "kips": "kip"}
 RATIO = re.compile(
     r"^r( ?(ratio|value|wert|sigma|s ?min|min)\b.*)?$|(stress|load|cycle) ?ratio|^ratio( r)?$|verhaltnis|min .*max$"
+)
+STATED_RATIO = re.compile(
+    r"(?<!radius )(?<![A-Za-z])(?:R(?:[-_ ]?(?i:ratio|value))? ?[=:,;\t]|(?i:(?:stress|load|R)[-_ ]ratio)(?: of| R)?"
+    r"[ =:,;\t])[ \t=]*([-+]?\d*[.,]?\d+)(?![.,]?\d| ?(?:mm|µm|in\.|inch|%|/))"
 )
 _SYMBOL = r"\b(?:s|sig|sigma|tau)"
 _STRESS = re.compile(
@@ -21,14 +27,14 @@ _STRESS = re.compile(
 )
 _NOT_THE_STRESS = re.compile(
     r"\bratio\b|cluster|number|\b(id|no|nr|index|uts|rm|rp)\b|concentration|intensity|factor|residual|yield|"
-    rf"ultimate|tensile strength|modulus|strain|limit|proof|static|extension|{_SYMBOL} ?(y|ys|u|ut|ult)\b"
+    rf"ultimate|tensile strength|modulus|strain|limit|threshold|proof|static|extension|{_SYMBOL} ?(y|ys|u|ut|ult)\b"
 )
 _KINDS = {
     "range": r"range|delta|schwingbreite|(doppel|double )amplitude|peak (to )?peak|\bp p\b|etendue|rango|"
     rf"^d ?s(igma)?\b|{_SYMBOL} ?r$|\b2 ?(s|sigma) ?a\b",
-    "amplitude": r"(?<!doppel)(?<!double )(?<!constant )amplitud|(\b|stress)ampl?\b|alternating|ausschlag|ampiezza|"
-    rf"振幅|应力幅|(?<!2 ){_SYMBOL} ?(a|ar|alt|amp)\b",
-    "maximum": rf"max|peak|upper|oberspannung|最大|{_SYMBOL} ?o\b",
+    "amplitude": r"(?<!doppel)(?<!double )(?<!constant )amplitud|(\b|stress)ampl?\b|altern(at|an|ee)|ausschlag|"
+    rf"ampiezza|振幅|应力幅|幅值|амплитуд|(?<!2 ){_SYMBOL} ?(a|ar|alt|amp)\b",
+    "maximum": rf"max|peak|upper|oberspannung|最大|макс|massim|{_SYMBOL} ?o\b",
     "minimum": rf"(\b|stress|{_SYMBOL})min(\b|im)|lower|valley|unterspannung|最小",
     "mean": rf"mean|mittel|moyenne|平均|{_SYMBOL} ?m\b",
 }
@@ -57,14 +63,32 @@ def companion(survey: Survey, wanted: str) -> int | None:
 
 def kind(survey: Survey, index: int) -> str | None:
     heading, name = survey.table.headings[index], _bare_name(survey, index)
-    found = [own for own, pattern in _KINDS.items() if re.search(pattern, name)]
-    if ("range" in found and _HALVED.search(UNIT.sub("", heading))) or (not found and re.search(r"±|\+/?-", heading)):
-        return "amplitude"
+    found = kinds_in(heading, name) or ["amplitude"] * bool(re.search(r"±|\+/?-", heading))
     if found[:2] == ["range", "amplitude"] or (not found and _EITHER.search(name)):
         if survey.choices.given_as:
             return survey.choices.given_as
         raise Unclear(f"{survey.quoted(index)} may be a range or an amplitude", "given_as", 'to "range" or "amplitude"')
     return found[0] if found else None
+
+
+def kinds_in(text: str, words: str) -> list[str]:
+    """`words` are those of the text that count."""
+    found = [own for own, pattern in _KINDS.items() if re.search(pattern, words)]
+    return ["amplitude"] if "range" in found and _HALVED.search(UNIT.sub("", text)) else found
+
+
+def is_strength(text: str) -> bool:
+    """Whether it speaks of a property of the material, and not of the stress in the tests."""
+    return bool(re.search(r"strength|yield|ultimate|modul|hardness|\b(e|uts|rm|rp\w*)\b", plain(text)))
+
+
+def ratio_of(stated: re.Match[str]) -> float:
+    return float(stated[1].replace(",", "."))
+
+
+def spelled(unit: re.Match[str]) -> str:
+    name = (unit["name"] or unit["force"]).lower()
+    return _SPELLINGS.get(name, name) + (f"/{unit['length'].lower()}^2" if unit["length"] else "")
 
 
 def describes_stress(text: str) -> bool:
@@ -75,7 +99,7 @@ def describes_stress(text: str) -> bool:
 
 
 def _bare_name(survey: Survey, index: int) -> str:
-    return plain(re.sub(r"\bR ?= ?[-−]?[\d.,]+", "", UNIT.sub(" ", survey.table.headings[index])))
+    return plain(STATED_RATIO.sub("", UNIT.sub(" ", survey.table.headings[index])))
 
 
 def _candidates(survey: Survey) -> list[int]:

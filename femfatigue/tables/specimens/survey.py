@@ -10,7 +10,6 @@ from femfatigue.tables.table import DataTable
 
 PICK = "to a heading or a number from 1"
 _SPELLED = str.maketrans({"σ": " sigma ", "τ": " tau ", "δ": " delta ", "∆": " delta ", "ε": " strain ", "ß": "ss"})
-_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _POWER = re.compile(r"(?<![\d.])(?:10 ?(?:\^|\*\*) ?[({]?|1e|(?<=[x×*(\[]) ?(?:e|10(?=[3-9])))[-+]?0?(\d)(?!\d)")
 _CIRCUMSTANCE = re.compile(r"(\bat\b|\bbei\b|@|\b[a-z] ?=)[^(\[]*|[\d.,]+ ?(k?hz|rpm|°)")
 _THOUSANDS = re.compile(r"(?<![\d.,])1((?:[ ,.']?000)+)(?!\d)")
@@ -39,6 +38,7 @@ class Survey:
     columns: dict[str, int] = field(default_factory=dict)
     read_as: dict[str, str] = field(default_factory=dict)
     warnings: list[tuple[str, str]] = field(default_factory=list)
+    notes: dict[int, str] = field(default_factory=dict)
 
     @cached_property
     def names(self) -> list[str]:
@@ -61,6 +61,9 @@ class Survey:
             if (choice := getattr(self.choices, use)) is not None and choice is not False:
                 self.take(use, self.table.find(choice, "", use))
 
+    def is_among_rows(self, line: int) -> bool:
+        return self.table.line(0) < line < self.table.line(-1)
+
     def quoted(self, index: int) -> str:
         return quoted(self.table.label(index))
 
@@ -71,7 +74,8 @@ class Survey:
         )
 
     def warn(self, code: str, message: str) -> None:
-        self.warnings.append((code, message))
+        if (code, message) not in self.warnings:
+            self.warnings.append((code, message))
 
 
 def plain(text: str) -> str:
@@ -94,8 +98,7 @@ def setting(option: str, value: str) -> str:
 
 def power_of_ten(heading: str) -> float:
     """The factor in a heading such as "x 10³". "N × 10⁻³" is the older way to say the same."""
-    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda raised: "^" + raised[0].translate(_RAISED), heading).lower()
-    text = _CIRCUMSTANCE.sub("", text.replace("−", "-"))
+    text = _CIRCUMSTANCE.sub("", heading.lower())
     if found := _POWER.search(text):
         return float(10 ** int(found[1]))
     if found := _THOUSANDS.search(text):

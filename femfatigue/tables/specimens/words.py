@@ -11,7 +11,7 @@ _BROKE = (
 )
 _LASTED = (
     r"run(ned)? ?outs?|ran out|r ?o|(right )?censored|suspended|suspensions?|surviv(ed|or|ors|al)|intact|"
-    r"durchla(e)?ufer|durchgelaufen|dl|dnf|stopped|discontinued"
+    r"durchla(e)?ufer|durchgelaufen|dl|dnf|stopped|halted|discontinued"
 )
 _NOT = r"(no|not|non|un|never|without|did ?n ?[o ]?t|kein|ohne|nicht|sans|pas de|sin|senza) ?"
 _RUN_OUT = re.compile(rf"\b({_NOT}({_BROKE})|{_LASTED})\b")
@@ -29,6 +29,8 @@ _LEGEND = re.compile(r"(?<![\w.])([01])\s*(?:=|:|for|if)\s*([^\d,;=)\]/]+)|([^\d
 @lru_cache(maxsize=1000)
 def says_failed(text: str, short: bool = False) -> bool | None:
     """None where it says neither, or both. `short` admits what has a meaning only in a column of outcomes."""
+    if text in ("→", "->"):
+        return False
     words = plain(text)
     if short and words in _SHORT:
         return _SHORT[words]
@@ -43,13 +45,18 @@ def flag(cell: str) -> bool | None:
     return _FLAGS.get(re.sub(r"(?<=\d)[.,]0*$", "", cell.casefold()))
 
 
+def legend_senses(text: str) -> set[bool]:
+    """Whether 1 means failed, by each part of a legend such as "0 = run-out, 1 = failure"."""
+    return {
+        failed == ((found[1] or found[4]) == "1")
+        for found in _LEGEND.finditer(text)
+        if (failed := says_failed(found[2] or found[3])) is not None
+    }
+
+
 def flag_means_failed(heading: str) -> bool | None:
     """What a 1 or a yes says under this heading. "Censor" and "status" are used both ways."""
-    senses = set()
-    for found in _LEGEND.finditer(heading):
-        if (failed := says_failed(found[2] or found[3])) is not None:
-            senses.add(failed == ((found[1] or found[4]) == "1"))
-    if senses:
+    if senses := legend_senses(heading):
         return senses.pop() if len(senses) == 1 else None
     words = " ".join(_FILLERS.sub("", plain(heading)).split())
     if _RUN_OUT.fullmatch(words):
