@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cases import as_toml, codes, run, theory_case
+from cases import ROOT, as_toml, codes, run, theory_case
 from femfatigue import InputError
 from femfatigue.case.reader import read_case
 from femfatigue.cli import main
@@ -130,3 +130,13 @@ def test_the_command_shows_the_interval_and_warns_beyond_the_tests(tmp_path, cap
 def test_tests_and_a_curve_of_the_cases_own_are_not_mixed(tmp_path, key):
     with pytest.raises(InputError, match=f"fatigue.{key}: tests already sets"):
         run(theory_case(fatigue=FITTED | {"tests": write_tests(tmp_path), key: 3}))
+
+
+@pytest.mark.parametrize(("example", "life"), [("gauge", 343_400), ("fitted", 2_484_000)])
+def test_the_examples_run_with_no_warning(example, life):
+    summary = run(ROOT / "examples" / example / "case.toml").summary
+    assert (summary["life"]["p05"], summary["warnings"]) == (pytest.approx(life, rel=0.01), [])
+
+
+def test_the_girder_of_the_examples_is_a_whole_case():
+    assert read_case(ROOT / "examples" / "girder" / "case.toml").cycles.vehicles.name == "FLM4-long"

@@ -405,34 +405,39 @@ def _straighten(line: Floats, places: Floats, kept: Indices, pending: Indices, s
 
 
 @_inner
-def _superpose(knots: Floats, loads: Floats, offsets: Floats, behind: Indices, samples: Floats, time: int) -> int:
+def _superpose(knots: Floats, loads: Floats, offsets: Floats, room: Room, samples: Floats, time: int) -> int:
     """Add a vehicle's path from this time on: a sample whenever an axle is on a knot, since all between is straight.
 
-    A knot is its place, its stress and the slope after it. The first and the last have neither.
+    A knot is its place and the change of the slope there. The last lies beyond reach, and holds the first stress.
     """
+    arrivals, ahead, now = room[2], room[1], knots[0, 0]
     for axle in range(len(loads)):
-        behind[axle] = 0
-    for _ in range((len(knots) - 2) * len(loads)):
-        leading, front = 0, np.inf
+        arrivals[axle], ahead[axle] = now + offsets[axle], 0
+    first, load = knots[-1], loads[0]
+    a, b, c, d, e, f = (
+        load * first[1],
+        load * first[2],
+        load * first[3],
+        load * first[4],
+        load * first[5],
+        load * first[6],
+    )
+    da = db = dc = dd = de = df = 0.0
+    end = time + (len(knots) - 1) * len(loads)
+    for sample in range(np.uint64(time), np.uint64(end)):
+        leading, front = 0, arrivals[0]
         for axle in range(len(loads)):
-            arrival = knots[behind[axle] + 1, 0] + offsets[axle]
-            if arrival < front:
-                leading, front = axle, arrival
-        behind[leading] += 1
-        a = b = c = d = e = f = 0.0
-        for axle in range(len(loads)):
-            at, load = behind[axle], loads[axle]
-            past = front - offsets[axle] - knots[at, 0]
-            a += load * (knots[at, 1] + past * knots[at, 7])
-            b += load * (knots[at, 2] + past * knots[at, 8])
-            c += load * (knots[at, 3] + past * knots[at, 9])
-            d += load * (knots[at, 4] + past * knots[at, 10])
-            e += load * (knots[at, 5] + past * knots[at, 11])
-            f += load * (knots[at, 6] + past * knots[at, 12])
-        samples[0, time], samples[1, time], samples[2, time] = a, b, c
-        samples[3, time], samples[4, time], samples[5, time] = d, e, f
-        time += 1
-    return time
+            leading, front = axle if arrivals[axle] < front else leading, min(arrivals[axle], front)
+        step, now = front - now, front
+        a, b, c, d, e, f = a + step * da, b + step * db, c + step * dc, d + step * dd, e + step * de, f + step * df
+        samples[0, sample], samples[1, sample], samples[2, sample] = a, b, c
+        samples[3, sample], samples[4, sample], samples[5, sample] = d, e, f
+        at, load = np.uint64(ahead[leading]), loads[leading]
+        da, db, dc = da + load * knots[at, 1], db + load * knots[at, 2], dc + load * knots[at, 3]
+        dd, de, df = dd + load * knots[at, 4], de + load * knots[at, 5], df + load * knots[at, 6]
+        ahead[leading] += 1
+        arrivals[leading] = knots[at + np.uint64(1), 0] + offsets[leading]
+    return end
 
 
 @_compiled
@@ -456,24 +461,28 @@ def count_vehicles(
     room, ways, identity = _room(size * most), np.zeros((len(shares) + 1, 6)), np.zeros((6, 6))
     for row in range(6):
         identity[row, row] = 1
-    kept, pending, behind = np.empty(size, np.intp), np.empty(size, np.intp), np.empty(most, np.intp)
-    knots, samples, starts = np.zeros((size + 2, 13)), np.empty((6, 0)), np.zeros(len(shares) + 1, np.intp)
+    kept, pending = np.empty(size, np.intp), np.empty(size, np.intp)
+    knots, samples, starts = np.zeros((size + 1, 7)), np.empty((6, 0)), np.zeros(len(shares) + 1, np.intp)
     ways[-1, 5] = 1
     for point in range(len(lines)):
         line, where = lines[point], places[point if len(places) > 1 else 0]
         count = _straighten(line, where, kept, pending, room[0])
+        knots[: count + 1] = 0
         for knot in range(count):
             this, after = kept[knot], kept[min(knot + 1, count - 1)]
-            knots[knot + 1, 0], per_length = where[this], 1 / (where[after] - where[this]) if after > this else 0
+            knots[knot, 0], per_length = where[this], 1 / (where[after] - where[this]) if after > this else 0
             for row in range(6):
-                knots[knot + 1, 1 + row] = line[row, this]
-                knots[knot + 1, 7 + row] = (line[row, after] - line[row, this]) * per_length
-        knots[count + 1, 0] = 1e300
+                slope = (line[row, after] - line[row, this]) * per_length
+                knots[knot, 1 + row] += slope
+                knots[knot + 1, 1 + row] -= slope
+        knots[count, 0] = 1e300
+        for row in range(6):
+            knots[count, 1 + row] = line[row, 0]
         if samples.shape[1] < count * len(loads):
             samples = np.empty((6, count * len(loads)))
         for vehicle in range(len(shares)):
             first, last, time = firsts[vehicle], firsts[vehicle + 1], starts[vehicle]
-            end = _superpose(knots[: count + 2], loads[first:last], offsets[first:last], behind, samples, time)
+            end = _superpose(knots[: count + 1], loads[first:last], offsets[first:last], room, samples, time)
             starts[vehicle + 1] = end
             if method == LONGEST_CHORD:
                 longest_chord(samples, time, end, room[0], ways[vehicle])

@@ -14,7 +14,7 @@ def fit_lines(summary: dict[str, Any]) -> str:
         return ""
     scatter = "weibull_modulus" if "weibull_modulus" in fit else "log10_std"
     used = "; ".join(
-        f"{use} from {heading!r}" + (f" ({fit['read_as'][use]})" if use in fit["read_as"] else "")
+        f"{use} from {heading!r}" + (f" ({fit['read_as'][use]})" if fit["read_as"].get(use, use) != use else "")
         for use, heading in fit["columns"].items()
     )
     return wrapped(
@@ -53,7 +53,9 @@ def service_lines(summary: dict[str, Any]) -> str:
         for key, label in (("p05", "5%"), ("p50", "50%"))
     ]
     lines = [
-        f"Remaining life, with no crack after {life_text(service['survived'])} {unit}",
+        f"Remaining life, with no crack after {life_text(service['survived'])} {unit}"
+        if service["survived"]
+        else "Life from new",
         columns([row if years else row[:2] for row in rows]),
     ]
     if by_year := service.get("by_year"):

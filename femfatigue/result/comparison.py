@@ -50,6 +50,9 @@ def compare(case: Case, own: list[Integral]) -> Comparison:
         return Comparison({}, None, ["Beam theory and Laplace do not apply: they are for a vertical load."])
     grid, model, footprint = EvenGrid(beam_of(case), _DIVISIONS), case.structure.model, case.vehicle.footprint[0]
     thin_wall = own if model == "thin-wall" else integrate_theory(grid, "thin-wall", footprint, populations)[1]
+    if not case.scales:
+        notes = ["cartiaux and Laplace do not apply: they are for single loads on a straight S-N curve."]
+        return Comparison({"thin-wall": thin_wall}, None, notes)
     if any(flaws.on_surface for flaws in populations):
         return Comparison(
             {"thin-wall": thin_wall}, None, ["cartiaux and Laplace do not apply to flaws on the surface."]
@@ -66,7 +69,7 @@ def compare(case: Case, own: list[Integral]) -> Comparison:
 def _laplace(case: Case, cartiaux: list[Integral]) -> dict[str, Any]:
     table, exact_log_q = case.fatigue[0], log_q(cartiaux)
     if cartiaux[0].population.counter:
-        raise LaplaceDoesNotApply("it needs one cycle of the peak stress for each passage, on a straight S-N curve")
+        raise LaplaceDoesNotApply("it needs one cycle of the peak stress for each passage")
     if (
         len(case.fatigue) > 1
         or table.on

@@ -116,6 +116,24 @@ def loading() -> Iterator[Figure]:
     yield Figure("lognormal loads: life at 5%", life, 408_819, 1e-3, "law of large numbers")
 
 
+def service() -> Iterator[Figure]:
+    life = _run(_case("thin-wall", 0.4, cycles={"kind": "traffic", "vehicles": "FLM3"})).quantile(0.05)
+    yield Figure("FLM3 by rainflow: life at 5%", life, 430_396, 0.005, "a separate count")
+    ahead = _run(_case("thin-wall", service={"survived": 2e6, "per_year": 5e4, "years": 20})).summary["service"]
+    known = -math.expm1(-2.10426e-8 * 0.25**4.5 * (3e6**1.5 - 2e6**1.5))
+    yield Figure("risk in 20 more years", ahead["failure_probability"], known, 5e-4, "closed form")
+
+    with tempfile.TemporaryDirectory() as folder:
+        cube = PATCH.case(Path(folder), "hex20", 1)
+        (load,), size = cube["loads"], f"{_run(cube).summary['size']['volume']} m^3"
+        law = {"curve": "EN 1993-1-9", "category": 71, "weibull_modulus": 2, "specimen_size": size}
+        record = [10 * value for value in (-2, 1, -3, 5, -1, 3, -4, 4, -2)]
+        life = _run(cube | {"fatigue": law, "cycles": {"kind": "history", "channels": {load: {"values": record}}}})
+    # Its ranges of 90 and 70 MPa lie above the knee, and those of 40 and 30 MPa below.
+    damage = (90**3 + 70**3) / (2e6 * 71**3) + (40**5 + 30**5) / (5e6 * 71**5 * 0.4 ** (5 / 3))
+    yield Figure("ASTM E1049's record, category 71", life.quantile(0.05), 1 / damage, 1e-6, "Miner's sum")
+
+
 def simulation() -> Iterator[Figure]:
     """Tolerances are four standard errors."""
     simulated = simulate(_case("cartiaux"), 40_000)
@@ -160,6 +178,7 @@ PROBLEMS: list[Callable[[], Iterator[Figure]]] = [
     finite_elements,
     scatter_and_flaws,
     loading,
+    service,
     simulation,
     solids,
     patch_tests,

@@ -22,7 +22,7 @@ Integrand = Callable[[Floats], Floats]
 """Takes s and gives the logarithm of what is integrated."""
 
 MOST_EXTRA_PATCHES = 200_000
-_INHERITED, _PATIENCE = 1 / 4, 1000
+_INHERITED, _PATIENCE = 1 / 4, 200
 
 _GAUSS = 0.5 + np.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])
 _GAUSS_WEIGHTS = np.array([5.0, 8.0, 5.0]) / 18

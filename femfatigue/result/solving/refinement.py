@@ -83,7 +83,8 @@ def _cad(case: Case, progress: Progress) -> Refined:
         solved = _solve(case, mesh, progress)
         # On a coarse mesh, the cells at a singularity may be all that matter, so at first they are refined too.
         counted = _regular(solved) if turn >= _BLIND_ROUNDS else np.ones(len(mesh.cells))
-        unfinished = _error_in(solved, counted) + solved.quadrature_error > tolerance
+        # The quadrature's error may be large at a cut-off, and no finer mesh would mend that.
+        unfinished = _error_in(solved, counted) + min(solved.quadrature_error, tolerance / 2) > tolerance
         # A probe may lie at a singularity or where there is no stress, and then would never settle.
         unsettled = [
             name for name, change in solved.probe_changes.items() if change > tolerance and turn < _PROBE_ROUNDS
