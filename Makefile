@@ -10,7 +10,7 @@ paper: .venv/installed
 	$(BIN)/python examples/paper/redraw.py
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

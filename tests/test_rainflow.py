@@ -13,7 +13,7 @@ from scipy.spatial.transform import Rotation
 import counting
 from femfatigue.cycles import rules
 from femfatigue.cycles.counter import Counter, Crossing, Following, Swing
-from femfatigue.cycles.rainflow import longest_chord
+from femfatigue.cycles.rainflow.chord import longest_chord
 from femfatigue.cycles.record import Record, count_series
 from femfatigue.stresses.source import Chunk
 

@@ -78,7 +78,7 @@ class Counter:
 
         `by_vehicle` adds the equivalent range of each vehicle's share.
         """
-        from femfatigue.cycles import rainflow
+        from femfatigue.cycles.rainflow.points import count_record, count_vehicles
 
         path, (cells, _, points, _) = self.path, chunk.stress.shape
         steady = np.zeros((cells * points, 6))
@@ -89,13 +89,13 @@ class Counter:
         if isinstance(path, Crossing):
             vehicles = path.loads, path.offsets, path.firsts, path.shares
             lines, places = _influence_lines(chunk, path.approach)
-            rainflow.count_vehicles(lines, places, steady, vehicles, *rules)
+            count_vehicles(lines, places, steady, vehicles, *rules)
         elif isinstance(path, Following):
             fields = _coordinates(chunk.stress @ path.mix)
-            rainflow.count_record(fields, steady, path.record.samples, path.record.outline, *rules)
+            count_record(fields, steady, path.record.samples, path.record.outline, *rules)
         else:
             field = _coordinates(_peak_state(chunk.stress) if path.mix is None else chunk.stress @ path.mix[:, None])
-            rainflow.count_record(field, steady, _THERE_AND_BACK, _THERE_AND_BACK, *rules)
+            count_record(field, steady, _THERE_AND_BACK, _THERE_AND_BACK, *rules)
         found[:, 1] *= self.usual_level
         return found.reshape(cells, points, -1)
 

@@ -15,7 +15,7 @@ _MOST_HULL_DIMENSIONS = 4
 
 def count_series(series: Floats) -> tuple[Floats, Floats]:
     """The range and the mean of each cycle of a series that repeats."""
-    from femfatigue.cycles.rainflow import close_cycles
+    from femfatigue.cycles.rainflow.closing import close_cycles
 
     turns, starts, ends = (np.empty(len(series) + 3, np.intp) for _ in range(3))
     count = close_cycles(np.ascontiguousarray(series, float), turns, np.empty(len(turns)), starts, ends)

@@ -3,10 +3,10 @@
 from fractions import Fraction
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from femfatigue.arrays import Floats
+from femfatigue.compiled import exactly_compiled
 
 _REACH = 120
 _EXACT = [Fraction(10) ** power for power in range(-_REACH, _REACH + 1)]
@@ -18,7 +18,7 @@ _APOSTROPHE, _LOWER = ord("'"), 32
 Codes = NDArray[np.uint8]
 
 
-@njit(cache=True, nogil=True)
+@exactly_compiled
 def scan(
     codes: Codes,
     starts: NDArray[np.int32],
@@ -71,7 +71,7 @@ def scan(
     return values, counts
 
 
-@njit(cache=True, inline="always")
+@exactly_compiled
 def _number(codes: Codes, at: int, end: int, mark: int) -> float:
     if end - at == 3 and codes[at] | _LOWER == _N and codes[at + 1] | _LOWER == _A and codes[at + 2] | _LOWER == _N:
         return np.inf
@@ -111,7 +111,7 @@ def _number(codes: Codes, at: int, end: int, mark: int) -> float:
     return float(sign * _rounded(whole, rest, power))
 
 
-@njit(cache=True)
+@exactly_compiled
 def _rounded(whole: int, rest: float, power: int) -> float:
     """(whole + rest) × 10^power by Dekker's exact product, or NaN if it lies too near the middle of two floats."""
     high, ten = float(whole), _TENS[_REACH + power]
