@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from femfatigue.arrays import Floats
 from femfatigue.case.schema import Case
 from femfatigue.progress import Progress, silent
-from femfatigue.result.bands import in_bands, needs_bands
+from femfatigue.result.bands import BAND_ERROR, in_bands, needs_bands
 from femfatigue.result.comparison import compare
 from femfatigue.result.failure_map import map_failures
 from femfatigue.result.fit_spread import spread_of
@@ -44,6 +44,7 @@ def condense(case: Case, solution: Solution, progress: Progress) -> Stressed:
     if needs_bands(case):
         integrals, ageing = in_bands(source, own, progress)
         error = found.error + max(quadrature_error(integrals) - quadrature_error(own), 0)
+        error += BAND_ERROR * (integrals is not own)
         found = replace(found, integrals=integrals, error=error)
     nodes, integrals = at_nodes(source, found.integrals, progress), found.integrals
     warnings = [*of_densities(integrals), *of_peak_counting(source, integrals), *of_curves(integrals, nodes)]

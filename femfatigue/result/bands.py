@@ -25,7 +25,9 @@ from femfatigue.stresses.source import StressSource
 from femfatigue.weakest_link.hazard import hazard_of
 from femfatigue.weakest_link.scatter import log_hazard_at
 
-_EDGES = np.r_[0.002, 0.01, np.arange(1, 32) / 32, 1 - 0.5 ** np.arange(6, 17, 2)]
+BAND_ERROR = 0.003
+"""On the hazard, for taking a band to age at one pace. It counts where the life may end in the first pass."""
+_EDGES = np.r_[0.002, 0.007, np.arange(1, 64) / 64, 1 - 0.5 ** np.arange(7, 18, 2)]
 """As parts of the population's hazard."""
 _SAMPLES, _MOST_FITS, _JUMPS = 24, 3, 6
 _MOST_BLOCK_GROUPS, _LOAD_GROUPS, _MOST_RATES = 400, 96, 5_000_000

@@ -25,7 +25,7 @@ from femfatigue.weakest_link.hazard import Hazard, WeibullHazard, hazard_of
 from femfatigue.weakest_link.scatter import Weibull, log_hazard_at
 
 THEORY_TOLERANCE = 5e-5
-COUNTED_TOLERANCE, CUT_OFF_TOLERANCE = 1e-3, 3e-4
+COUNTED_TOLERANCE, CUT_OFF_TOLERANCE = 1e-3, 1e-4
 """The tightest on a severity that jumps: where a path's longest chord changes its ends, or at a cut-off."""
 LOWEST_PROBABILITY = 1e-6
 """Down to which a life is accurate, unless the case asks for less."""
