@@ -167,6 +167,12 @@ def test_under_smith_watson_topper_only_the_side_in_tension_cracks(tmp_path):
     assert result.summary["hot_spots"][0]["position"][1] == pytest.approx(0.01)
 
 
+def test_a_bar_that_is_only_pushed_never_cracks_under_smith_watson_topper(tmp_path):
+    law = {"mean_stress": "smith-watson-topper", "ratio": 0}
+    summary = run(solid_case(tmp_path, loads={"push": PULL | {"force": "-60 kN"}}, fatigue=law)).summary
+    assert (summary["life"]["p05"], codes(summary)) == (None, ["compression"])
+
+
 def test_a_mean_beyond_the_ultimate_strength_is_warned_of(tmp_path):
     fields = {"pull": along_x(10), "preload": along_x(700)}
     assert "ultimate-strength" in codes(run(imported_case(tmp_path, fields, ["preload"], GOODMAN)).summary)

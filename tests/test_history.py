@@ -172,3 +172,14 @@ def test_a_history_that_cannot_be_run_is_refused(tmp_path, cycles, message):
 def test_a_load_with_no_channel_must_be_steady(tmp_path):
     with pytest.raises(InputError, match=r"loads.bend: it has no channel"):
         run(bar(tmp_path, history(pull={"values": ASTM}), {"pull": PULL, "bend": BEND}))
+
+
+def test_cycles_that_one_larger_swing_hides_are_warned_of(tmp_path):
+    fields, waves = {"bend": along_x(45), "twist": [0, 0, 0, 30, 0, 0]}, np.tile([0, 1, 0, -1], 500)
+    cycles = history(bend={"values": np.r_[waves, 0, 0, 0]}, twist={"values": np.r_[0 * waves, 1, -1, 0]})
+    assert codes(run(imported_case(tmp_path, fields, cycles=cycles)).summary) == ["chord"]
+    summary = run(imported_case(tmp_path, fields, cycles=cycles | {"equivalent_stress": "critical-plane"})).summary
+    assert (summary["life"]["p05"], codes(summary)) == (pytest.approx(2e6 * (200 / 90) ** 3 / 500, rel=0.01), [])
+
+    cycles["channels"]["twist"]["values"] = cycles["channels"]["twist"]["values"] / 2
+    assert codes(run(imported_case(tmp_path, fields, cycles=cycles)).summary) == []

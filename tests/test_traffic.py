@@ -66,7 +66,8 @@ def test_rainflow_shortens_the_papers_life_by_16_percent_and_peak_counting_says_
     assert warning["code"] == "peak-counting"
     assert "about 16%" in warning["message"]
 
-    one_axle = peak.with_loading(factor=2, cycles=traffic([{"axles": ["125 kN"]}]))
+    with pytest.warns(UserWarning, match="force does not change the life"):
+        one_axle = peak.with_loading(factor=2, cycles=traffic([{"axles": ["125 kN"]}]))
     assert one_axle.quantile(0.05) == pytest.approx(counted.quantile(0.05), rel=1e-6)
 
 
@@ -101,6 +102,13 @@ def test_a_load_that_goes_round_a_loop_never_leaves(tmp_path):
     result = run(tables)
     top = np.abs(result.points - [0.03, 0.01, 0.005]).sum(axis=1).argmin()
     assert result.grid["largest_range"][top] < 0.3 * result.severity[top] * 1e-3
+
+
+def test_a_broad_peak_in_the_span_is_a_hot_spot_of_its_own():
+    summary = run(theory_case(structure={"divisions": [40, 4, 2]}, load=METRE, cycles=traffic("FLM3"))).summary
+    in_span = sum(spot["share"] for spot in summary["hot_spots"] if 5 < spot["position"][0] < 15)
+    assert in_span > 0.5
+    assert codes(summary) == ["ignored"]
 
 
 def test_simulated_structures_under_traffic_follow_the_survival_curve():

@@ -57,7 +57,9 @@ def _with_fit(table: Mapping[str, Any], info: ValidationInfo) -> dict[str, Any]:
         raise Conflict("ratio", f"the tests were at {tests.ratio:g}. Remove it.")
     fit = tests.fit
     line = {"strength": f"{fit.strength!r} MPa", "cycles": CYCLES, "probability": PROBABILITY, "slope": fit.slope}
-    others = dict.fromkeys([*_SCATTERS, "knee_cycles", "knee_slope", "cut_off_cycles"])
+    for key in table.keys() & {"knee_cycles", "knee_slope", "cut_off_cycles"}:
+        raise Conflict(key, 'tests already sets a straight curve. Remove it, or paste the lines of "femfatigue fit".')
+    others = dict.fromkeys(_SCATTERS)
     return {"ratio": tests.ratio} | _filled(
         table, "tests", others | line | {fit.shape.key: fit.scatter, "tests": tests}
     )
@@ -148,9 +150,13 @@ class Fatigue(Table):
         if self.knee_slope and not self.slope <= self.knee_slope <= 100:
             raise Conflict("knee_slope", "a curve flattens at its knee. Give a value from slope to 100.")
         if self.knee_cycles and self.knee_cycles < self.cycles:
-            raise Conflict("knee_cycles", "strength and cycles are a point before the knee. Give at least cycles.")
+            raise Conflict(
+                "knee_cycles", f"strength and cycles are a point before the knee. Give {self.cycles:g} or more."
+            )
         if self.cut_off_cycles and self.cut_off_cycles < (self.knee_cycles or self.cycles):
-            raise Conflict("cut_off_cycles", "the cut-off ends the curve. Give at least cycles and knee_cycles.")
+            raise Conflict(
+                "cut_off_cycles", f"the cut-off ends the curve. Give {self.knee_cycles or self.cycles:g} or more."
+            )
         if self.ratio is None and (self.mean_stress or self.given_as == "maximum"):
             raise Conflict(
                 "ratio", "missing. Add the stress ratio, min / max, at which the curve was measured, such as 0.1."

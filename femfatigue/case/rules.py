@@ -111,6 +111,11 @@ def _solid_has_what_it_needs(case: Case) -> None:
 
 
 def _theory_applies(case: Case) -> None:
+    if case.moving_name and (others := [name for name in case.loads if name != case.moving_name]):
+        raise Conflict(
+            f"loads.{others[0]}",
+            'beam theory takes the moving load alone, and no steady one. Remove it, or use model = "finite-element".',
+        )
     if not case.is_plain_beam:
         raise Conflict(
             "structure.model",

@@ -8,11 +8,11 @@ from femfatigue.case.schema import Case
 from femfatigue.progress import Progress, silent
 from femfatigue.result.bands import BAND_ERROR, in_bands, needs_bands
 from femfatigue.result.comparison import compare
+from femfatigue.result.counting_checks import of_counting
 from femfatigue.result.failure_map import map_failures
 from femfatigue.result.fit_spread import spread_of
 from femfatigue.result.integral import quadrature_error
 from femfatigue.result.loading import ageing_of, failures_under, life_under
-from femfatigue.result.peak_counting import of_peak_counting
 from femfatigue.result.ranges import at_nodes, vehicle_shares
 from femfatigue.result.result import Result
 from femfatigue.result.solving.solution import Solution, solve
@@ -47,7 +47,7 @@ def condense(case: Case, solution: Solution, progress: Progress) -> Stressed:
         error += BAND_ERROR * (integrals is not own)
         found = replace(found, integrals=integrals, error=error)
     nodes, integrals = at_nodes(source, found.integrals, progress), found.integrals
-    warnings = [*of_densities(integrals), *of_peak_counting(source, integrals), *of_curves(integrals, nodes)]
+    warnings = [*of_densities(integrals), *of_counting(source, integrals), *of_curves(integrals, nodes)]
     found = replace(found, warnings=found.warnings + warnings)
     return Stressed(
         found,

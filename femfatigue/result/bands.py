@@ -121,9 +121,7 @@ def _bands(severity: Floats, hazard: Floats, edges: Floats) -> tuple[Floats, Ind
 
 def _paces(source: StressSource, part: Integral, points: Indices, groups: Indices) -> Floats:
     """(bands, groups): the damage of a cycle of each group of loads, over that which the severity stands for."""
-    flaws, cubature = part.population, part.cubature
-    patches, within = np.divmod(points.ravel(), cubature.severity.shape[1])
-    chunk = MeasuredStresses(source, part.measure).chunk(cubature.cells[patches], cubature.local[patches, within, None])
+    flaws, chunk = part.population, MeasuredStresses(source, part.measure).chunk(*part.cubature.at(points.ravel()))
     factors, weights = flaws.spectrum
     members = [groups == group for group in range(groups.max() + 1)]
     ranges = np.hstack(

@@ -67,12 +67,7 @@ def spread_of(source: StressSource, part: Integral) -> Spread | None:
     weights = np.bincount(pools, specimens)
     log_ranges = np.tile(np.bincount(pools, specimens * logs) / weights, (_SLOPES, 1))
     if flaws.counter:
-        patches, within = np.divmod(present[first], part.specimens.shape[1])
-        points = (
-            MeasuredStresses(source, part.measure),
-            part.cubature.cells[patches],
-            part.cubature.local[patches, within, None],
-        )
+        points = MeasuredStresses(source, part.measure), *part.cubature.at(present[first])
         for row, slope in zip(log_ranges, nodes, strict=True):
             counter = counter_of(
                 flaws.case, table.model_copy(update={"slope": float(slope)}), flaws.mix, flaws.spectrum

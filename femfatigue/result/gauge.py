@@ -50,7 +50,6 @@ class Gauge:
         found = []
         for part in self._integrals:
             totals = np.cumsum(self.at_points(part))
-            patches, points = np.divmod(np.searchsorted(totals, totals[-1] * (np.arange(count) + 0.5) / count), 27)
-            local = part.cubature.local[patches, points, None]
-            found.append(part.measure.pieces.in_cells(part.cubature.cells[patches], local))
+            points = np.searchsorted(totals, totals[-1] * (np.arange(count) + 0.5) / count)
+            found.append(part.measure.pieces.in_cells(*part.cubature.at(points)))
         return found

@@ -1,7 +1,7 @@
 """Separate peaks of the severity, ranked by their share of failures.
 
 Each node climbs to its peak. Two peaks are one hot spot unless the severity dips by 5% on every way between them
-and they are 1% of the structure's size apart.
+and they are 1% of the structure's size apart. For peaks that are a fifth of it apart, a dip of 0.5% will do.
 """
 
 from collections.abc import Mapping, Sequence
@@ -14,6 +14,7 @@ from femfatigue.mesh.solid import Mesh
 from femfatigue.result.integral import Integral
 
 DIP, APART, LEAST_SHARE, MOST_SPOTS = 0.05, 0.01, 0.005, 10
+FAR, FAR_DIP = 0.2, 0.005
 
 
 def hot_spots(
@@ -102,8 +103,8 @@ def _peaks(severity: Floats, positions: Floats, links: Indices) -> Indices:
 
     for ends in passes:
         lower, higher = sorted(map(top, peak[ends]), key=rank.__getitem__)
-        near = np.linalg.norm(positions[lower] - positions[higher]) < APART
-        if near or severity[ends].min() >= (1 - DIP) * severity[lower]:
+        distance = np.linalg.norm(positions[lower] - positions[higher])
+        if distance < APART or severity[ends].min() >= (1 - (DIP if distance < FAR else FAR_DIP)) * severity[lower]:
             joined[lower] = higher
     while not np.array_equal(further := joined[joined], joined):
         joined = further

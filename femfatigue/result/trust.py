@@ -35,15 +35,13 @@ def of_inputs(integrals: Sequence[Integral], peak_stress: float, short_life: flo
         found.append(Caution("short-life", message))
     if peak_stress and not strength / 300 < peak_stress < 20 * strength:
         found.append(Caution("units", f"{stresses}. Check the units of the loads, the strength and the dimensions."))
-    for tests in (part.population.table.tests for part in integrals):
-        if (
-            tests
-            and peak_stress
-            and not tests.fit.tested[0] / _BEYOND_TESTS < peak_stress < tests.fit.tested[1] * _BEYOND_TESTS
-        ):
+    for tested in dict.fromkeys(
+        flaws.tests.fit.tested for flaws in integrals[0].population.case.fatigue if flaws.tests
+    ):
+        if peak_stress and not tested[0] / _BEYOND_TESTS < peak_stress < tested[1] * _BEYOND_TESTS:
             message = (
-                f"The largest range is {peak_stress:.3g} MPa, and the tests were from {tests.fit.tested[0]:.3g} to "
-                f"{tests.fit.tested[1]:.3g} MPa. The life and its interval assume that the curve runs straight on."
+                f"The largest range is {peak_stress:.3g} MPa, and the tests were from {tested[0]:.3g} to "
+                f"{tested[1]:.3g} MPa. The life and its interval assume that the curve runs straight on."
             )
             found.append(Caution("extrapolated", message))
     for part in integrals:
@@ -66,6 +64,9 @@ def of_loading(case: Case, load: float, life: Life) -> list[Caution]:
                 f"{percent(errors.max())}: it rests on loads too rare to sample well. Compare runs with other seeds."
             )
             found.append(Caution("sampling", message))
+    if case.cycles.vehicles and case.vehicle.force is not None:
+        message = f"{case.vehicle_key}.force does not change the life: under traffic the axles take its place."
+        found.append(Caution("ignored", f"{message} Remove it. For an impact factor, scale the axles."))
     is_force = case.reference is not None and case.reference.force is not None
     if (
         is_force
@@ -105,6 +106,12 @@ def of_curves(integrals: Sequence[Integral], nodes: AtNodes) -> list[Caution]:
                 + ", so they never crack. One larger load, or a finer mesh, could change that."
             )
             found.append(Caution("cut-off", message))
+        elif table.mean_stress == "smith-watson-topper" and 0 < seen < NO_RANGE:
+            message = (
+                f"No cycle at the flaws of the {part.population.name} reaches into tension, so under this correction "
+                "they never crack. Check the loads' signs, and whether residual stress, as at a weld, adds tension."
+            )
+            found.append(Caution("compression", message))
         highest = 0 if nodes.highest is None else part.largest_at_nodes(nodes.highest)
         if table.ultimate_strength and highest > table.ultimate_strength:
             message = (

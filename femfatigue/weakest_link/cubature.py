@@ -68,6 +68,11 @@ class Cubature:
         density: Floats = self.weights / (self.size.prod(axis=1, keepdims=True) * _WEIGHTS)
         return density
 
+    def at(self, points: Indices) -> tuple[Indices, Floats]:
+        """The cells and the (points, 1, 3) local places of some points, numbered through all the patches."""
+        patches, within = np.divmod(points, len(_POINTS))
+        return self.cells[patches], (self.low[patches] + self.size[patches] * _POINTS[within])[:, None]
+
     def log_integral(self, integrand: Integrand) -> float:
         return float(logsumexp(_log_integrand(self.weights, self.severity, integrand)))
 

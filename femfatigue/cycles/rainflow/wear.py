@@ -8,7 +8,7 @@ from femfatigue.arrays import Floats, Indices
 from femfatigue.compiled import inner
 from femfatigue.cycles.rules import GOODMAN, Law, Levels
 
-_LEAST_MARGIN = 0.01
+_LEAST_MARGIN, _ROUND_OFF = 0.01, 1e-6
 
 
 @inner
@@ -24,7 +24,8 @@ def corrected(law: Law, span: float, mean: float) -> float:
     if law.correction == GOODMAN:
         own_mean = span / 2 * max((1 + law.ratio) / (1 - law.ratio), 0)
         return span / max(1 - (max(mean, 0) - own_mean) / law.ultimate_strength, _LEAST_MARGIN)
-    return math.sqrt(max(mean + span / 2, 0) * span * (1 - law.ratio))
+    highest = mean + span / 2
+    return math.sqrt(highest * span * (1 - law.ratio)) if highest > _ROUND_OFF * span else 0.0
 
 
 @inner

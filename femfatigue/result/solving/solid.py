@@ -38,7 +38,7 @@ STEP_TOLERANCE = 0.005
 MOST_DIRECT_OPERATIONS = 4e11
 """Up to here the richer basis is factorised. Beyond, it is solved by iteration."""
 _SMALL_MESH = 10_000
-_TRIED_POSITIONS = 12
+_TRIED_POSITIONS, _FINEST_STEP = 12, 1 / 20
 _SAFETY, _UNSIGNED = 1.5, 0.25
 
 Stresses = FiniteElementStresses | InterpolatedStresses
@@ -112,7 +112,10 @@ def solve_solid(problem: Problem, passage: Passage | None, solver: str, progress
             elastic, source, integrals = unit.elastic, unit.source, unit.integrals
             gauge = Gauge(integrals)
             step_error = _step_error(case, passage, source, integrals, gauge)
-            if passage is None or case.vehicle.step or step_error <= STEP_TOLERANCE:
+            if passage is None or case.vehicle.step or step_error <= max(STEP_TOLERANCE, quadrature_error(integrals)):
+                break
+            # Just above a cut-off, the error may not fall at any step that is worth solving.
+            if passage.length / passage.steps < _FINEST_STEP * case.vehicle.footprint[0]:
                 break
             if (
                 2 * len(mesh.cells) * passage.count > MOST_AUTOMATIC_WORK
