@@ -43,7 +43,7 @@ def _parser() -> argparse.ArgumentParser:
     run = command("run", "find a case's fatigue life and failure map")
     run.add_argument("case", type=Path, metavar="CASE.toml", help="the case file")
     run.add_argument("--out", type=Path, metavar="DIR", help="folder for the results (default: CASE-results)")
-    run.add_argument("--no-report", action="store_true", help="leave out the picture")
+    run.add_argument("--no-report", action="store_true", help="leave out report.html and the pictures")
     run.add_argument("--positions", action="store_true", help="also write a ParaView series of the load crossing")
     run.add_argument("--converge", action="store_true", help="solve again on finer meshes, and extrapolate")
     run.set_defaults(action=_run)
@@ -60,6 +60,10 @@ def _parser() -> argparse.ArgumentParser:
     inspect.add_argument("--json", action="store_true", help="print JSON")
     _add_table_options(inspect)
     inspect.set_defaults(action=_inspect)
+
+    view = command("view", "open a result in a window, to turn it and see where it cracks")
+    view.add_argument("folder", type=Path, metavar="DIR", help="the folder of results that run wrote")
+    view.set_defaults(action=_view)
 
     _add_fit(command("fit", "fit an S-N curve and its scatter to a table of fatigue tests"))
 
@@ -114,6 +118,12 @@ def _run(options: argparse.Namespace) -> None:
         options.case, out, not options.no_report, options.positions, show_progress=True, converge=options.converge
     )
     print(f"{result_table(assessment)}\n\nResults are in {out}")
+
+
+def _view(options: argparse.Namespace) -> None:
+    from femfatigue.files.viewer import view
+
+    view(options.folder)
 
 
 def _inspect(options: argparse.Namespace) -> None:

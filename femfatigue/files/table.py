@@ -3,19 +3,12 @@
 import math
 from typing import Any
 
-from femfatigue.case.vehicles import STANDARD
-from femfatigue.files.layout import columns, length_unit, life_text, printable, wrapped
+from femfatigue.files.layout import columns, printable, wrapped
 from femfatigue.files.service_text import fit_lines, loading_lines, service_lines
 from femfatigue.result.assessment import Assessment
 from femfatigue.result.caution import percent
+from femfatigue.result.wording import length_unit, life_text, life_title, load_text, position_text
 
-_TITLES = {
-    "constant": "Life under cycles of {}",
-    "blocks": "Life under blocks of multiples of {}",
-    "random": "Life under random loads with a mean of {}",
-    "history": "Life in repeats of the record",
-    "traffic": "Life under {}",
-}
 _MOST_REGIONS, _MOST_SPOTS = 6, 4
 _WHY = {
     "finite-element": "finite elements see the web crushed under the load",
@@ -47,10 +40,7 @@ def _lives(assessment: Assessment, summary: dict[str, Any]) -> str:
         rows.append((f"{100 * p:.10g}%", life_text(cycles), f"{100 * error / cycles:.2g}%" if error and cycles else ""))
     rows.append(("mean life", life_text(life["mean"]), ""))
 
-    load = _load(assessment)
-    title = _TITLES[case.cycles.kind].format(load) + (
-        f", at a ratio of {case.cycles.ratio:g}" if case.cycles.ratio else ""
-    )
+    load, title = load_text(case, assessment.load), life_title(case, assessment.load)
     lines = [printable(title), columns([row if errors else row[:2] for row in rows])]
     if limits := life.get("intervals"):
         spans = (f"{life_text(low)} to {life_text(high)}" for low, high in limits.values())
@@ -78,16 +68,6 @@ def _lives(assessment: Assessment, summary: dict[str, Any]) -> str:
     return "\n".join(lines)
 
 
-def _load(assessment: Assessment) -> str:
-    case, size = assessment.case, assessment.load
-    if fleet := case.cycles.vehicles:
-        return fleet.name if fleet.name in STANDARD else "the listed vehicles"
-    if case.is_imported or not case.unit_load:
-        return "the imported stresses" if case.is_imported else "the loads as written"
-    unit = case.unit_load.removeprefix("1 ")
-    return f"{size:.4g} {unit}" if size >= 0.1 else f"{1e3 * size:.4g} k{unit[1:]}"
-
-
 def _where(assessment: Assessment, summary: dict[str, Any]) -> str:
     lines, (unit, size) = [], _length_unit(assessment)
     shares = sorted(summary["regions"].items(), key=lambda region: -round(region[1], 3))
@@ -100,7 +80,7 @@ def _where(assessment: Assessment, summary: dict[str, Any]) -> str:
     counted = "max_range" in summary
     rows = [(f"hot spot: x, y, z ({unit})", "share of failures", "largest range (MPa)" if counted else "stress (MPa)")]
     for spot in summary["hot_spots"][:_MOST_SPOTS]:
-        position = ", ".join(f"{round(value / size, 7) + 0.0:.4g}" for value in spot["position"])
+        position = position_text(spot["position"], size)
         stress = spot["largest_range"] if counted else spot["severity"] * assessment.load
         rows.append((position, f"{spot['share']:.0%}", f"{stress:.4g}"))
     lines += [columns(rows)] * (len(rows) > 1)

@@ -71,8 +71,9 @@ def assess(case: Case, stressed: Stressed, factor: float = 1) -> Assessment:
     shares = [sum(float(band.probabilities.sum()) for band in bands) for bands in failures]
     summary = summarise(case, factor, stressed, Outcome(ageing, life, shares, where.probability, ranges))
     arrays = mesh.points, nodes.severity, where.probability, where.probability / mesh.cell_volumes
-    result = Result(*arrays, ranges, json.dumps(summary, allow_nan=False), case, stressed, life)
-    return Assessment(case, result, life, where.density, ranges, factor * case.magnitude)
+    load = factor * case.magnitude
+    result = Result(*arrays, ranges, json.dumps(summary, allow_nan=False), case, stressed, life, where.density, load)
+    return Assessment(case, result, life, where.density, ranges, load)
 
 
 def reassess(before: Case, stressed: Stressed, case: Case, factor: float) -> Assessment:

@@ -16,6 +16,7 @@ from femfatigue.errors import InputError
 from femfatigue.mesh.export import vtk_cells
 from femfatigue.quantities import parse_number
 from femfatigue.result.caution import issue
+from femfatigue.result.legends import COPIES, LENGTH_UNIT
 from femfatigue.result.summary import Stressed
 from femfatigue.weakest_link.life import Life
 
@@ -40,6 +41,8 @@ class Result:
     _case: Case
     _stressed: Stressed
     _life: Life
+    _smooth_density: Floats
+    _load: float
 
     def __post_init__(self) -> None:
         for array in self.points, self.severity, self.failure_probability, self.failure_density:
@@ -48,6 +51,11 @@ class Result:
     def __repr__(self) -> str:
         lives = ", ".join(f"{self.quantile(p):.4g} at {p:.0%}" for p in (0.05, 0.5, 0.95))
         return f"<femfatigue.Result: life in {self.summary['life']['unit']} {lives}>"
+
+    def _repr_html_(self) -> str:
+        from femfatigue.result.notebook import result_html
+
+        return result_html(self.summary, self._case, self._load, self._stressed.findings.mesh, self._smooth_density)
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -92,5 +100,12 @@ class Result:
             grid.point_data[name] = values.copy()
         grid.cell_data["failure_probability"] = self.failure_probability.copy()
         grid.cell_data["failure_density"] = self.failure_density * mesh.unit**3
+        for name, value in self._constants.items():
+            grid.field_data[name] = [value]
         grid.set_active_scalars("failure_density")
         return grid
+
+    @property
+    def _constants(self) -> dict[str, float]:
+        """The grid's field data."""
+        return {LENGTH_UNIT: float(self._stressed.findings.mesh.unit), COPIES: float(self._case.structure.copies)}
