@@ -1,5 +1,7 @@
 """What all tables of a case share."""
 
+from typing import ClassVar
+
 from pydantic import BaseModel, ConfigDict
 
 
@@ -12,4 +14,8 @@ class Conflict(ValueError):
 
 
 class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    """The docstring under each key is its description, in the manual and in the JSON Schema."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+    ways: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    """For the JSON Schema: sets of keys, one of which a file gives in full."""

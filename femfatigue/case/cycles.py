@@ -8,9 +8,11 @@ from pydantic import PlainValidator, ValidationInfo, model_validator
 from femfatigue.case import values
 from femfatigue.case.base import Conflict, Table
 from femfatigue.case.history import Channel, History, read_history
-from femfatigue.case.series import Series, block_series, load_distribution
+from femfatigue.case.options import BlocksFile, DataFile, DecimalMark, ListedVehicle, LoadsFile, Sheet, VehiclesFile
+from femfatigue.case.series import Block, Series, block_series, load_distribution
 from femfatigue.case.values import require
-from femfatigue.case.vehicles import Fleet, fleet
+from femfatigue.case.vehicles import STANDARD, Fleet, fleet
+from femfatigue.case.written import Written, within
 
 _KEYS = {
     "constant": ("ratio",),
@@ -27,26 +29,52 @@ _NEEDED = {
 }
 _LIFE_UNITS = {"history": "repeats", "traffic": "vehicles"}
 MOST_CHANNELS = 100
+_Distribution = Literal["gamma", "lognormal"] | tuple[values.NonNegative, ...] | LoadsFile
+_Vehicles = (
+    Annotated[str, Written({"examples": list(STANDARD)})]
+    | values.File
+    | VehiclesFile
+    | Annotated[tuple[ListedVehicle, ...], values.ONE_OR_MORE]
+)
 
 
 class Cycles(Table):
     kind: Literal["constant", "blocks", "random", "history", "traffic"] = "constant"
+    """How the loads change from one cycle to the next."""
     ratio: values.Number | None = None
-    blocks: Annotated[Series, PlainValidator(block_series)] | None = None
-    distribution: Annotated[str | Series, PlainValidator(load_distribution)] | None = None
+    """Constant, blocks or random: each cycle goes from this times its load to its load. The default is 0, and -1
+    reverses it fully."""
+    blocks: Annotated[Series, PlainValidator(block_series), Written(tuple[Block, ...] | BlocksFile)] | None = None
+    """Blocks: they repeat in order."""
+    distribution: Annotated[str | Series, PlainValidator(load_distribution), Written(_Distribution)] | None = None
+    """Random: the law of independent loads P whose mean is the load as written. Under `gamma`, P^slope is Gamma.
+    Observed loads give only the law's shape, and are scaled to that mean."""
     variation: (
-        Annotated[values.NonNegative, require(lambda c: c <= 5, "this must be at most 5. Write 20% as 0.2.")] | None
+        Annotated[
+            values.NonNegative, require(lambda c: c <= 5, "this must be at most 5. Write 20% as 0.2."), within(most=5)
+        ]
+        | None
     ) = None
+    """Random: the standard deviation of P over its mean, for `gamma` and `lognormal`."""
     seed: values.Seed | None = None
-    vehicles: Annotated[Fleet, PlainValidator(fleet)] | None = None
-    file: Any = None
-    decimal: Any = None
-    sheet: Any = None
+    """Random: the seed of the sampled sequences. The default is 0."""
+    vehicles: Annotated[Fleet, PlainValidator(fleet), Written(_Vehicles)] | None = None
+    """Traffic: each crosses alone, with its axles in place of the moving load's force."""
+    file: Annotated[Any, Written(values.File | DataFile)] = None
+    """History: the record."""
+    decimal: Annotated[Any, Written(DecimalMark)] = None
+    """History: the record's decimal mark, if no cell proves it."""
+    sheet: Annotated[Any, Written(Sheet)] = None
+    """History: the workbook's sheet, if several hold numbers."""
     channels: Annotated[
         dict[str, Channel], require(lambda given: len(given) <= MOST_CHANNELS, f"give at most {MOST_CHANNELS}.")
     ] = {}  # noqa: RUF012 (Pydantic copies it.)
+    """History: under each load's name, what drives it. A load with no channel must be `steady`."""
     counting: Literal["peak", "rainflow"] | None = None
+    """A moving load's passage is one cycle of its peak Von Mises stress, as in the paper, unless this is `rainflow`.
+    Traffic and histories are always counted by rainflow."""
     equivalent_stress: Literal["longest-chord", "signed-von-mises", "critical-plane"] = "longest-chord"
+    """What rainflow counts at each point."""
     _history: History | None = None
 
     @property

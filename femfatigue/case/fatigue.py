@@ -9,10 +9,12 @@ from pydantic import PlainValidator, ValidationInfo, model_validator
 
 from femfatigue.case import values
 from femfatigue.case.base import Conflict, Table
-from femfatigue.case.codes import EUROCODE, code_curve
+from femfatigue.case.codes import CATEGORIES, EUROCODE, code_curve
+from femfatigue.case.options import TestsFile
 from femfatigue.case.places import Place
 from femfatigue.case.tests_table import Tests, fitted_tests
 from femfatigue.case.values import require
+from femfatigue.case.written import Written, quantity, within
 from femfatigue.fitting.fit import CYCLES, PROBABILITY
 from femfatigue.quantities import AREA, VOLUME, is_number, parse_quantity
 
@@ -66,36 +68,65 @@ def _with_fit(table: Mapping[str, Any], info: ValidationInfo) -> dict[str, Any]:
 
 
 class Fatigue(Table):
+    ways = ("strength", "cycles", "probability", "slope"), ("curve", "category"), ("tests",)
+
     strength: values.Stress
+    """The stress range at one point of the S-N curve, N = `cycles` · (`strength` / S)^`slope`."""
     cycles: values.Positive
+    """The life at that point."""
     probability: values.Probability
+    """The share of specimens that has failed by then."""
     slope: values.Exponent
+    """Basquin's exponent."""
     knee_cycles: values.Positive | None = None
+    """Beyond so many cycles the curve has `knee_slope`."""
     knee_slope: values.Exponent | None = None
+    """The exponent beyond the knee, from `slope` to 100."""
     cut_off_cycles: values.Positive | None = None
+    """A range below that at so many cycles does no damage."""
     given_as: Literal["range", "amplitude", "maximum"] = "range"
-    curve: str | None = None
-    category: float | None = None
-    tests: Annotated[Tests, PlainValidator(fitted_tests)] | None = None
+    """What `strength` is. A maximum needs `ratio`."""
+    curve: Annotated[str, Written({"examples": [EUROCODE]})] | None = None
+    """A code's curve, in place of the point, the slopes, the knee and the cut-off. It gives no scatter."""
+    category: Annotated[float, Written({"enum": list(CATEGORIES)})] | None = None
+    """The code's detail category: the range in MPa at 2e6 cycles."""
+    tests: Annotated[Tests, PlainValidator(fitted_tests), Written(values.File | TestsFile)] | None = None
+    """A table of tests to fit, in place of the curve and its scatter."""
     mean_stress: Literal["goodman", "smith-watson-topper"] | None = None
+    """A correction for mean stress. It needs `ratio`. Without one, only ranges count."""
     ratio: (
         Annotated[values.Number, require(lambda ratio: ratio != 1, "at 1 there is no range. Give min / max.")] | None
     ) = None
+    """The minimum stress over the maximum at which the curve was measured."""
     ultimate_strength: values.Stress | None = None
+    """Where Goodman's line ends."""
     weibull_modulus: values.Exponent | None = None
+    """The scatter of the specimens' lives: the lower, the wider. The modulus of their strengths is `slope` times as
+    large, and at most 1000."""
     log10_std: (
         Annotated[
-            values.Positive, require(lambda std: 0.01 <= std <= 5, "this is beyond any material's. Give 0.01 to 5.")
+            values.Positive,
+            require(lambda std: 0.01 <= std <= 5, "this is beyond any material's. Give 0.01 to 5."),
+            within(least=0.01, most=5),
         ]
         | None
     ) = None
+    """In place of `weibull_modulus`: a lognormal scatter, with this standard deviation of log10 N."""
     scatter: values.LifeDistribution = None
-    specimen_size: Annotated[Size, PlainValidator(_size)]
+    """From Python, in place of `weibull_modulus`: any SciPy distribution of a positive life."""
+    specimen_size: Annotated[Size, PlainValidator(_size), Written(str), quantity(VOLUME, AREA, title="volume or area")]
+    """The stressed volume of one specimen; or its stressed area, which puts the flaws on the surface."""
     on: Place | None = None
+    """Where the flaws are. The default is the whole volume, or all faces that are not supported. With imported
+    stresses, give `[[supports]]` to keep surface flaws off planes of symmetry."""
     exclude: Annotated[tuple[Place, ...], values.ONE_OR_MORE] = ()
+    """What to leave out. It is not assessed."""
     averaging_length: values.Length | None = None
+    """The material length over which the stress is averaged. The same for all populations."""
     flaw_density: values.Density = 1.0
+    """How many times as dense as in the specimens the flaws are. Text names a field of the mesh."""
     name: str | None = None
+    """What the results call this population."""
 
     @property
     def range_strength(self) -> float:

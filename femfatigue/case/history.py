@@ -11,8 +11,10 @@ from pydantic import PlainValidator, ValidationInfo, model_validator
 
 from femfatigue.arrays import Floats
 from femfatigue.case.base import Conflict, Table
+from femfatigue.case.options import Column
 from femfatigue.case.series import Read, reading
 from femfatigue.case.values import Direction
+from femfatigue.case.written import Written
 from femfatigue.quantities import STRESS, parse_unit
 
 _STRAINS = {
@@ -41,11 +43,17 @@ def _samples(value: Any) -> Floats:
 
 
 class Channel(Table):
-    column: Annotated[str | int, PlainValidator(_column)] | None = None
-    values: Annotated[Any, PlainValidator(_samples)] = None
+    column: Annotated[str | int, PlainValidator(_column), Written(Column)] | None = None
+    """The record's column. It may be left out if the file has only one besides the time."""
+    values: Annotated[Any, PlainValidator(_samples), Written(tuple[float, ...])] = None
+    """In place of `column`: the samples themselves."""
     unit: str | None = None
+    """With it the samples are the load's own value, and without it a factor on the load as written. For a gauge it is a
+    strain, such as `"um/m"`, or a stress, and is taken from the heading if left out."""
     probe: str | None = None
+    """The samples are what a gauge reads at this probe."""
     direction: Direction | None = None
+    """`[x, y, z]` along which that gauge measures."""
 
     @model_validator(mode="after")
     def _keys_go_together(self) -> Self:

@@ -39,20 +39,39 @@ def _path(value: Any) -> Literal["span"] | tuple[values.Point, ...]:
 
 class Load(Table):
     on: Place | None = None
+    """Where a force, a pressure or a moment acts."""
     force: values.Force | None = None
+    """The total on the model, without its copies. It is spread evenly over the faces; over the volume, for a region of
+    elements; or else over the nodes. Under traffic, the axles take its place."""
     pressure: values.Pressure | None = None
+    """Positive inwards."""
     moment: values.Moment | None = None
+    """Spread linearly about the faces' centre."""
     direction: values.Direction = (0.0, 0.0, 0.0)
+    """`[x, y, z]` of a force, or the axis of a moment. Its length does not matter."""
     path: Annotated[Literal["span"] | tuple[values.Point, ...], PlainValidator(_path)] | None = None
+    """Moving: `"span"` on the I-beam, or points on the surface. The footprint's centre follows it, and what overhangs
+    its ends is not on the structure. A path that ends where it starts is a loop. It may bend by up to 135° at a
+    point."""
     footprint: Annotated[
         tuple[values.Extent, values.Extent], listing(2, '[along, across], such as ["1 m", "12 mm"]')
     ] = (0.0, 0.0)
+    """Moving: the loaded area, `[along, across]`. Beam theory may leave it out for a point load, and ignores
+    `across`."""
     step: values.Length | None = None
+    """Moving: the longest distance between positions. The default is refined until its error is small. Beam theory
+    moves the load continuously."""
     track: values.Length | None = None
+    """Moving: two wheels this far apart share the force."""
     field: str | None = None
+    """Imported: the name of a stress field in the structure's `mesh`."""
     field_unit: values.StressUnit | None = None
+    """Imported: the unit of that field."""
     result_step: values.Count | None = None
+    """Imported: which of the file's stored steps, from 1, increments included. The default is the last."""
     steady: values.Flag = False
+    """The load is constant in time, as dead weight is. It shows in the probes and moves the mean stress, but no
+    range."""
 
     @property
     def quantity(self) -> str | None:

@@ -7,6 +7,7 @@ from pydantic import PlainValidator, model_validator
 
 from femfatigue.case import values
 from femfatigue.case.base import Conflict, Table
+from femfatigue.case.written import Written
 from femfatigue.quantities import LENGTH, parse_quantity
 
 
@@ -18,14 +19,22 @@ def _limits(value: Any) -> tuple[float, float]:
     return low, high
 
 
-Limits = Annotated[tuple[float, float], PlainValidator(_limits)]
+Limits = Annotated[
+    tuple[float, float],
+    PlainValidator(_limits),
+    Written(values.Coordinate | tuple[values.Coordinate, values.Coordinate]),
+]
 
 
 class Where(Table):
     x: Limits | None = None
+    """One value of x, or a range. Without it the box takes in every x."""
     y: Limits | None = None
+    """The same in y."""
     z: Limits | None = None
+    """The same in z."""
     face_at: values.Point | None = None
+    """In place of a box: the smooth face through this point."""
 
     @model_validator(mode="after")
     def _is_one_or_the_other(self) -> Self:
@@ -44,4 +53,4 @@ def _place(value: Any) -> str | Where:
     return value if isinstance(value, str) else Where.model_validate(value)
 
 
-Place = Annotated[str | Where, PlainValidator(_place)]
+Place = Annotated[str | Where, PlainValidator(_place), Written({"title": "place"})]

@@ -16,15 +16,23 @@ MOST_POPULATIONS, MOST_PROBES = 20, 1000
 
 class Output(Table):
     probabilities: Annotated[tuple[values.Probability, ...], listing(None, "[0.001, 0.01]")] = ()
+    """Further failure probabilities at which to give the life."""
     reference_load: str | None = None
+    """Where several loads vary: the one that Q is stated for."""
 
 
 class Case(Table):
     structure: Structure
+    """The body: one of `shape`, `mesh` and `cad`."""
     material: Annotated[tuple[Material, ...], ONE_OR_MORE] = ()
+    """Linear elastic. For several, write `[[material]]` before each. Beam theory and imported stresses need none."""
     supports: Annotated[tuple[Support, ...], ONE_OR_MORE] = ()
+    """Write `[[supports]]` before each. The I-beam without any is simply supported: both end sections in y and z, and
+    one point in x."""
     loads: Annotated[dict[str, Load], require(bool, "there are none. Give one, such as [loads.vehicle].")]
+    """Each load is a table with a name of your choice. It is fixed in place, moving or imported."""
     cycles: Cycles = Cycles()
+    """Without this table, all loads go together, and every cycle takes them from nothing to their value and back."""
     fatigue: Annotated[
         tuple[Fatigue, ...],
         ONE_OR_MORE,
@@ -33,11 +41,16 @@ class Case(Table):
             f"give one [fatigue] table, or from 1 to {MOST_POPULATIONS} [[fatigue]] tables.",
         ),
     ]
+    """One population of flaws, with its S-N curve, its scatter and its place. For several, write `[[fatigue]]` before
+    each."""
     probes: Annotated[
         dict[str, values.Point], require(lambda probes: len(probes) <= MOST_PROBES, f"give at most {MOST_PROBES}.")
     ] = {}  # noqa: RUF012 (Pydantic copies it.)
+    """`NAME = [x, y, z]`: points at which to give the stress and the displacement."""
     service: Service | None = None
+    """The service so far and ahead, for the remaining life."""
     output: Output = Output()
+    """What else to give."""
     _factor: float = 1.0
 
     @property

@@ -18,7 +18,9 @@ from femfatigue.tables.table import Column, DataTable, read_table
 
 class Block(Table):
     factor: values.NonNegative
+    """On all the loads that vary."""
     cycles: values.NonNegative
+    """How many cycles the block holds."""
 
 
 @dataclass(frozen=True)

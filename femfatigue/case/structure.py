@@ -8,6 +8,7 @@ from femfatigue.case import values
 from femfatigue.case.base import Conflict, Table
 from femfatigue.case.places import Place
 from femfatigue.case.values import listing, require
+from femfatigue.case.written import Written, within
 
 _DIMENSIONS = "length", "height", "flange_width", "flange_thickness", "web_thickness"
 _KEYS = {
@@ -15,34 +16,68 @@ _KEYS = {
     "mesh": ("unit", "order"),
     "cad": ("tolerance", "max_elements"),
 }
+_Axes = (
+    Annotated[tuple[Literal["x", "y", "z"], ...], Written({"minItems": 1})]
+    | Annotated[str, Written({"pattern": "^[xyz]+$"})]
+)
 
 
 class Structure(Table):
+    ways = ("shape", *_DIMENSIONS), ("mesh", "unit"), ("cad",)
+
     shape: Literal["i-beam"] | None = None
+    """The built-in beam, with its five dimensions. x runs along the span from 0, y up from the neutral axis, and z
+    across from the middle of the web."""
     length: values.Length | None = None
+    """I-beam: the span."""
     height: values.Length | None = None
+    """I-beam: over both flanges."""
     flange_width: values.Length | None = None
+    """I-beam: the whole width of a flange."""
     flange_thickness: values.Length | None = None
+    """I-beam: of each flange."""
     web_thickness: values.Length | None = None
+    """I-beam: of the web."""
     model: Literal["finite-element", "thin-wall", "cartiaux"] = "finite-element"
+    """I-beam: what gives the stresses. The last two are beam theories, and `cartiaux` is the paper's."""
     divisions: (
         Annotated[
             tuple[values.Count, values.Count, values.Count], listing(3, "[along, up, across], such as [80, 4, 2]")
         ]
         | None
     ) = None
+    """I-beam: `[along, up the web, across each half flange]`, for an even mesh. With neither this nor `element_size`,
+    the mesh refines itself."""
     mesh: values.File | None = None
+    """A solid mesh, or a file of results."""
     unit: values.LengthUnit | None = None
+    """Mesh: the unit of its coordinates. There is no default."""
     order: (
-        Annotated[values.Count, require(lambda order: order == 2, "elements can be raised to 2. Write that.")] | None
+        Annotated[
+            values.Count,
+            require(lambda order: order == 2, "elements can be raised to 2. Write that."),
+            Written(Literal[2]),
+        ]
+        | None
     ) = None
+    """Mesh: makes linear elements quadratic."""
     cad: values.File | None = None
+    """A STEP file. It needs the `cad` extra."""
     tolerance: (
-        Annotated[values.Number, require(lambda part: 1e-4 <= part < 1, "give 0.0001 to 1. Write 1% as 0.01.")] | None
+        Annotated[
+            values.Number,
+            require(lambda part: 1e-4 <= part < 1, "give 0.0001 to 1. Write 1% as 0.01."),
+            within(least=1e-4, below=1),
+        ]
+        | None
     ) = None
+    """CAD: refine until `Q_error` is below this. The default is 0.01."""
     max_elements: values.Count | None = None
+    """CAD: refine up to so many elements. The default is 50,000."""
     element_size: values.Length | None = None
+    """The largest size of an element. A mesh from a file is split until it is met."""
     copies: values.Count = 1
+    """The model is one of so many equal parts. The hazard and Q are for all of them."""
 
     @property
     def dimensions(self) -> tuple[float, ...]:
@@ -94,17 +129,26 @@ class Structure(Table):
 
 class Material(Table):
     youngs_modulus: values.Stress
+    """Young's modulus, of an isotropic material."""
     poisson_ratio: Annotated[
-        values.Number, require(lambda ratio: -1 < ratio < 0.5, "this must lie between -1 and 0.5. Steel's is 0.3.")
+        values.Number,
+        require(lambda ratio: -1 < ratio < 0.5, "this must lie between -1 and 0.5. Steel's is 0.3."),
+        within(above=-1, below=0.5),
     ]
+    """Poisson's ratio."""
     on: Place | None = None
+    """Where this material is. One without `on` fills what the others leave."""
 
 
 class Support(Table):
     on: Place
+    """What is held."""
     fix: Annotated[
         tuple[Literal["x", "y", "z"], ...],
         listing(None, '["x", "y", "z"]'),
         BeforeValidator(lambda axes: list(axes) if isinstance(axes, str) and not axes.strip("xyz") else axes),
         require(bool, 'this holds nothing. Name the directions, as in ["x", "y", "z"].'),
+        Written(_Axes),
     ]
+    """The directions in which it cannot move, as `["x", "y"]` or `"xy"`. A plane of symmetry is held in its normal
+    direction."""

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
+from femfatigue.case.written import Written, quantity, unit_of, within
 from femfatigue.quantities import (
     FORCE,
     LENGTH,
@@ -109,18 +110,24 @@ _NOT_POSITIVE = "this must be positive. Give a value above zero."
 _POSITIVE = require(lambda value: value > 0, _NOT_POSITIVE)
 
 Number = Annotated[float, BeforeValidator(parse_number)]
-Positive = Annotated[Number, _POSITIVE]
+Positive = Annotated[Number, _POSITIVE, within(above=0)]
 Exponent = Annotated[
-    Positive, require(lambda value: 0.01 <= value <= 1000, "this is beyond any material's. Give 0.01 to 1000.")
+    Positive,
+    require(lambda value: 0.01 <= value <= 1000, "this is beyond any material's. Give 0.01 to 1000."),
+    within(least=0.01, most=1000),
 ]
 Probability = Annotated[
-    Number, require(lambda value: 0 < value < 1, "a probability must lie strictly between 0 and 1. Write 5% as 0.05.")
+    Number,
+    require(lambda value: 0 < value < 1, "a probability must lie strictly between 0 and 1. Write 5% as 0.05."),
+    within(above=0, below=1),
 ]
-Count = Annotated[int, BeforeValidator(_count)]
-NonNegative = Annotated[Number, require(lambda value: value >= 0, "this is negative. Give zero or more.")]
-Seed = Annotated[int, BeforeValidator(_seed)]
-LifeDistribution = Annotated[Any, BeforeValidator(life_distribution)]
-Density = Annotated[Any, BeforeValidator(_density)]
+Count = Annotated[int, BeforeValidator(_count), within(least=1)]
+NonNegative = Annotated[
+    Number, require(lambda value: value >= 0, "this is negative. Give zero or more."), within(least=0)
+]
+Seed = Annotated[int, BeforeValidator(_seed), within(least=0)]
+LifeDistribution = Annotated[Any, BeforeValidator(life_distribution), Written(None)]
+Density = Annotated[Any, BeforeValidator(_density), Written(Positive | str)]
 Direction = Annotated[
     tuple[Number, Number, Number],
     listing(3, "[x, y, z], such as [0, -1, 0] for downwards"),
@@ -128,18 +135,25 @@ Direction = Annotated[
     AfterValidator(_normalised),
 ]
 
-Length = Annotated[float, _measured_in(LENGTH), _POSITIVE]
+Length = Annotated[float, _measured_in(LENGTH), _POSITIVE, quantity(LENGTH)]
 Extent = Annotated[
-    float, _measured_in(LENGTH), require(lambda value: value >= 0, "this is negative. Give a length of zero or more.")
+    float,
+    _measured_in(LENGTH),
+    require(lambda value: value >= 0, "this is negative. Give a length of zero or more."),
+    quantity(LENGTH),
 ]
-Stress = Annotated[float, _measured_in(STRESS), _POSITIVE]
-Force = Annotated[float, _measured_in(FORCE)]
-Pressure = Annotated[float, _measured_in(STRESS)]
-Moment = Annotated[float, _measured_in(MOMENT)]
-Coordinate = Annotated[float, _measured_in(LENGTH)]
-Point = Annotated[tuple[Coordinate, Coordinate, Coordinate], listing(3, '[x, y, z], such as ["0 mm", "5 mm", "0 mm"]')]
-LengthUnit = Annotated[float, BeforeValidator(partial(parse_unit, dimension=LENGTH))]
-StressUnit = Annotated[float, BeforeValidator(partial(parse_unit, dimension=STRESS))]
-File = Annotated[Path, BeforeValidator(file_path)]
+Stress = Annotated[float, _measured_in(STRESS), _POSITIVE, quantity(STRESS)]
+Force = Annotated[float, _measured_in(FORCE), quantity(FORCE)]
+Pressure = Annotated[float, _measured_in(STRESS), quantity(STRESS)]
+Moment = Annotated[float, _measured_in(MOMENT), quantity(MOMENT)]
+Coordinate = Annotated[float, _measured_in(LENGTH), quantity(LENGTH)]
+Point = Annotated[
+    tuple[Coordinate, Coordinate, Coordinate],
+    listing(3, '[x, y, z], such as ["0 mm", "5 mm", "0 mm"]'),
+    Written({"title": "point"}),
+]
+LengthUnit = Annotated[float, BeforeValidator(partial(parse_unit, dimension=LENGTH)), unit_of(LENGTH)]
+StressUnit = Annotated[float, BeforeValidator(partial(parse_unit, dimension=STRESS)), unit_of(STRESS)]
+File = Annotated[Path, BeforeValidator(file_path), Written(str), Written({"title": "path"})]
 Flag = Annotated[bool, BeforeValidator(_flag)]
 ONE_OR_MORE = BeforeValidator(lambda items: items if isinstance(items, list | tuple) else [items])
