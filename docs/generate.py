@@ -65,7 +65,7 @@ def page(schema: Schema) -> str:
 
 
 def table_in(form: Schema) -> str | None:
-    inner = form.get("additionalProperties") or form.get("allOf", form.get("anyOf", [form]))[0]
+    inner = form.get("items") or form.get("additionalProperties") or form.get("allOf", [form])[0]
     return inner.get("$ref", "").rpartition("/")[2] or None
 
 
@@ -89,6 +89,8 @@ def words(form: Schema) -> str:
         return form["title"]
     if listed := form.get("enum", form.get("examples")):
         return ", ".join(map(literal, listed))
+    if form.get("type") == ["object", "array"]:
+        return f"{words(form['items'])}, or a list of them"
     if choices := form.get("anyOf"):
         if choices[-1].get("items") == choices[0] and "maxItems" not in choices[-1]:
             return f"{words(choices[0])}, or a list of them"

@@ -12,7 +12,7 @@ from jsonschema import Draft7Validator
 from cases import EXAMPLE, ROOT, case, theory_case
 from femfatigue import InputError
 from femfatigue.case.base import Table
-from femfatigue.case.json_schema import case_schema
+from femfatigue.case.json_schema import case_schema, descriptions
 from femfatigue.case.reader import read_case
 
 SCHEMA = json.loads((resources.files("femfatigue.case") / "case.schema.json").read_text(encoding="utf-8"))
@@ -41,9 +41,8 @@ def test_the_published_files_are_up_to_date():
 def test_every_key_is_described_and_every_table_published():
     tables = tables_below(Table)
     assert {table.__name__ for table in tables} == {"Case", *case_schema()["definitions"]}
-    assert [
-        (table, key) for table in tables for key, field in table.model_fields.items() if not field.description
-    ] == []
+    for table in tables:
+        assert set(descriptions(table)) == set(table.model_fields), table
 
 
 @pytest.mark.parametrize("path", CASES, ids=lambda path: f"{path.parent.name}/{path.name}")

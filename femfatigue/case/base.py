@@ -16,6 +16,6 @@ class Conflict(ValueError):
 class Table(BaseModel):
     """The docstring under each key is its description, in the manual and in the JSON Schema."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(extra="forbid", frozen=True)
     ways: ClassVar[tuple[tuple[str, ...], ...]] = ()
     """For the JSON Schema: sets of keys, one of which a file gives in full."""

@@ -1,5 +1,8 @@
 """The JSON Schema of a case as its file writes it. Pydantic's own would describe the values once converted."""
 
+import ast
+import inspect
+from itertools import pairwise
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -19,15 +22,28 @@ def case_schema() -> Schema:
     return head | root | {"definitions": tables}
 
 
+def descriptions(table: type[Table]) -> dict[str, str]:
+    """The docstring under each key. Pydantic can gather these too, but would do so at every start."""
+    found = {}
+    for base in reversed(table.__mro__[: table.__mro__.index(Table)]):
+        (source,) = ast.parse(inspect.getsource(base)).body
+        for pair in pairwise(ast.iter_child_nodes(source)):
+            match pair:
+                case ast.AnnAssign(target=ast.Name(id=key)), ast.Expr(value=ast.Constant(value=str(text))):
+                    found[key] = " ".join(text.split())
+    return found
+
+
 def _table(table: type[Table], tables: dict[str, Schema]) -> Schema:
-    keys = {}
+    keys: dict[str, Schema] = {}
+    described = descriptions(table)
     for key, field in table.model_fields.items():
         if any(isinstance(note, Written) and note.form is None for note in field.metadata):
             continue
-        if not field.description:
+        if key not in described:
             raise ValueError(f"{table.__name__}.{key} has no description. Write a docstring under it.")
         form = _annotated(field.annotation, field.metadata, tables)
-        keys[key] = {"description": " ".join(field.description.split())}
+        keys[key] = {"description": described[key]}
         keys[key] |= {"allOf": [form]} if "$ref" in form else form  # Draft 7 ignores what stands beside a $ref.
         if type(field.default) in _PLAIN:
             keys[key]["default"] = field.default
@@ -51,7 +67,14 @@ def _annotated(annotation: Any, notes: list[Any], tables: dict[str, Schema]) -> 
         else:
             annotation, keywords = form, {}
     schema = _form(annotation, tables) | keywords
-    return {"anyOf": [schema["items"], schema]} if any(note is ONE_OR_MORE for note in notes) else schema
+    return _one_or_more(schema, tables) if any(note is ONE_OR_MORE for note in notes) else schema
+
+
+def _one_or_more(listed: Schema, tables: dict[str, Schema]) -> Schema:
+    """Under anyOf an editor marks a whole table for one bad key. So a table's keywords go beside those of its list."""
+    if "$ref" not in (item := listed["items"]):
+        return {"anyOf": [item, listed]}
+    return tables[item["$ref"].rpartition("/")[2]] | listed | {"type": ["object", "array"]}
 
 
 def _form(annotation: Any, tables: dict[str, Schema]) -> Schema:
