@@ -14,10 +14,11 @@ import pyvista
 from matplotlib.image import imread
 
 import femfatigue
-from cases import EXAMPLE, KAPPA, as_toml, case, codes, run, small_solid_case, theory_case
+from cases import EXAMPLE, KAPPA, ROOT, as_toml, case, codes, run, small_solid_case, theory_case
 from femfatigue.cli import main
 from femfatigue.files import folder, picture
 from femfatigue.mesh.export import surface_facets
+from manual import assert_shows, blocks
 
 
 def saved(directory, tables):
@@ -52,6 +53,11 @@ def test_the_new_case_is_the_example_and_gives_ngsolves_answer(demo):
     assert sorted(contents(out)) == ["failure_density.png", "fields.vtu", "summary.json", "survival.csv"]
     for words in f"{round(summary['life']['p05'], -3):,.0f}", "thin-wall", "cartiaux", "Laplace", "Why they differ":
         assert words in printed
+
+
+def test_the_manual_shows_what_the_demo_prints(demo):
+    shown = next(block for block in blocks(ROOT / "docs" / "first-run.md") if block.language == "text")
+    assert_shows(shown.text, demo[1].replace("my beam", "beam"))
 
 
 def test_the_failure_density_integrates_to_one(demo):
