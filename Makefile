@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo paper test lint benchmark
+.PHONY: demo paper test lint reference package benchmark
 
 demo: .venv/installed
 	$(BIN)/femfatigue run examples/i-beam/case.toml
@@ -16,6 +16,12 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+reference: .venv/installed
+	$(BIN)/python docs/generate.py
+
+package: .venv/installed-dev
+	$(BIN)/python .ci/package.py
 
 benchmark: .venv/installed .venv/installed-peers
 	$(BIN)/python benchmarks/ibeam.py
