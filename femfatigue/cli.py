@@ -118,6 +118,8 @@ def _run(options: argparse.Namespace) -> None:
         options.case, out, not options.no_report, options.positions, show_progress=True, converge=options.converge
     )
     print(f"{result_table(assessment)}\n\nResults are in {out}")
+    if not options.no_report:
+        print(f"Open {out / 'report.html'} in a browser, or run: femfatigue view {_quoted(out)}")
 
 
 def _view(options: argparse.Namespace) -> None:
@@ -156,7 +158,9 @@ def _new(options: argparse.Namespace) -> None:
     from femfatigue.files.template import write_template
 
     path = write_template(options.folder, options.source)
-    quoted = f'"{path}"' if " " in str(path) else path
-    print(
-        f"Wrote {path}. {'Fill in each TO DO, and run' if options.source else 'Run'} it with: femfatigue run {quoted}"
-    )
+    advice = "Fill in each TO DO, and run" if options.source else "Run"
+    print(f"Wrote {path}. {advice} it with: femfatigue run {_quoted(path)}")
+
+
+def _quoted(path: Path) -> str:
+    return f'"{path}"' if " " in str(path) else str(path)

@@ -9,6 +9,7 @@ import numpy as np
 from femfatigue.arrays import Floats
 from femfatigue.cycles.severity import DEVIATOR
 from femfatigue.errors import InputError
+from femfatigue.files.face_shapes import shape_text
 from femfatigue.files.layout import columns, printable
 from femfatigue.files.table_inspection import table_facts, table_text
 from femfatigue.formats.contents import Contents, Field
@@ -36,7 +37,7 @@ def inspect_model(path: Path) -> dict[str, Any]:
         require_readable(path)
         volume, bounds = describe_step(path)
         return (
-            _described(mesh_step(path))
+            _described(mesh_step(path), is_cad=True)
             | {"volume": volume}
             | dict.fromkeys(["bounds", "solid_bounds"], bounds.tolist())
         )
@@ -69,6 +70,8 @@ def inspection_text(facts: dict[str, Any]) -> str:
 
 
 def region_text(region: dict[str, Any]) -> str:
+    if "shape" in region:
+        return f"{region['shape']}, area {region['area']:.5g}"
     counts = [
         f"{region[sort]:,} {sort[: -1 if region[sort] == 1 else None]}"
         for sort in ("elements", "faces", "nodes")
@@ -77,7 +80,7 @@ def region_text(region: dict[str, Any]) -> str:
     return ", ".join(counts + ([f"area {region['area']:.5g}"] if "area" in region else []))
 
 
-def _described(contents: Contents) -> dict[str, Any]:
+def _described(contents: Contents, is_cad: bool = False) -> dict[str, Any]:
     built = build_mesh(contents, 1)
     mesh, kinds = built.mesh, Counter[str]()
     for block in contents.blocks:
@@ -96,13 +99,13 @@ def _described(contents: Contents) -> dict[str, Any]:
         "volume": float(mesh.cell_volumes.sum()),
         "bounds": _bounds(contents.points),
         "solid_bounds": _bounds(mesh.points),
-        "regions": {name: _region(mesh, name) for name in region_names(mesh)},
+        "regions": {name: _region(mesh, name, is_cad) for name in region_names(mesh)},
         "fields": fields,
         "unused": unused_in(contents, built),
     }
 
 
-def _region(mesh: Mesh, name: str) -> dict[str, Any]:
+def _region(mesh: Mesh, name: str, is_cad: bool) -> dict[str, Any]:
     facts: dict[str, Any] = {}
     if (cells := mesh.volume_regions.get(name)) is not None:
         facts["elements"], nodes = len(cells), mesh.cells[cells].ravel()
@@ -110,7 +113,10 @@ def _region(mesh: Mesh, name: str) -> dict[str, Any]:
         facts["nodes"] = len(nodes := mesh.node_regions[name])
     if (faces := mesh.face_regions.get(name)) is not None:
         facts["faces"], nodes = len(faces), mesh.face_nodes(faces)
-        facts["area"] = float(np.linalg.norm(Pieces.of(mesh, faces).rule().weights, axis=2).sum())
+        rule = Pieces.of(mesh, faces).rule()
+        facts["area"] = float(np.linalg.norm(rule.weights, axis=2).sum())
+        if is_cad:
+            facts["shape"] = shape_text(rule.points.reshape(-1, 3), rule.weights.reshape(-1, 3))
     return facts | {"bounds": _bounds(mesh.points[nodes])}
 
 
