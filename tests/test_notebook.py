@@ -10,6 +10,7 @@ import pytest
 from matplotlib.image import imread
 
 from cases import run, theory_case
+from femfatigue.result import sketch
 from femfatigue.result.notebook import result_html
 from femfatigue.result.raster import rasterise
 from solids import along_x, imported_case, solid_case
@@ -43,6 +44,15 @@ def test_the_picture_is_darkest_where_it_cracks_and_is_all_that_it_loads(tmp_pat
     pale, dark = (body[..., 0] > body[..., 2] + 0.1) & (body[..., 1] > 0.55), body.max(axis=2) < 0.35
     assert np.median(np.nonzero(pale)[1]) < 0.45 * body.shape[1] < 0.7 * body.shape[1] < np.median(np.nonzero(dark)[1])
     assert "other solver's mesh is not known" in unescape(page)
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_the_picture_is_from_the_side_that_cracks(tmp_path, monkeypatch, side):
+    directions = []
+    monkeypatch.setattr(sketch, "screen_axes", lambda direction: directions.append(direction) or np.eye(3))
+    field = {"S": lambda points: np.outer(10 + side * points[:, 1], along_x(5))}
+    run(imported_case(tmp_path, field))._repr_html_()
+    assert np.sign(directions[0][1]) == side
 
 
 def test_users_text_stays_text(tmp_path):

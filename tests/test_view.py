@@ -1,5 +1,7 @@
 """`femfatigue view`, and what `fields.vtu` tells a viewer. No test here needs a display."""
 
+import json
+import re
 import shutil
 import sys
 
@@ -8,7 +10,7 @@ import numpy as np
 import pytest
 import pyvista
 
-from cases import run, theory_case
+from cases import as_toml, run, small_solid_case, theory_case
 from femfatigue.cli import main
 from femfatigue.files.scene import caption_of, read_scene
 from femfatigue.files.window import Window
@@ -141,3 +143,11 @@ def test_a_damaged_result_is_refused(bar, tmp_path, capfd, monkeypatch, name):
     message = refusal(capfd, tmp_path)
     assert message.startswith(f"femfatigue: {tmp_path / name}: ")
     assert "Write the results again" in message
+
+
+def test_a_run_gives_the_error_in_the_life_too(tmp_path, capsys):
+    (path := tmp_path / "beam.toml").write_text(as_toml(small_solid_case()))
+    assert main(["run", str(path), "--no-report"]) == 0
+    error = json.loads((tmp_path / "beam-results" / "summary.json").read_text())["Q_error"]
+    shown = re.search(r"In the life, that is an error of ([\d.]+)%", capsys.readouterr().out)
+    assert (1 + float(shown[1]) / 100) ** 1.5 - 1 == pytest.approx(error, rel=0.05)

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from femfatigue.arrays import Floats
 from femfatigue.mesh.export import surface_facets
 from femfatigue.mesh.solid import Mesh
+from femfatigue.mesh.surface import unit_normals
 from femfatigue.result.legends import COLOURS, DECADES
 from femfatigue.result.raster import best_direction, rasterise, screen_axes
 from femfatigue.result.wording import length_unit
@@ -25,9 +26,7 @@ def sketch(mesh: Mesh, density: Floats, spots: Sequence[Sequence[float]]) -> byt
     """A PNG file. `density` is for each m³, at each node of each cell, and `spots` are places to number."""
     top = max(float(density.max()), 1e-290)
     facets, shades = surface_facets(mesh, 1 + np.log10(np.maximum(density / top, 10.0**-DECADES)) / DECADES)
-    areas = np.cross(facets[:, 2] - facets[:, 0], facets[:, 3] - facets[:, 1])
-    areas *= np.sign(np.einsum("fi,fi->", areas, facets.mean(axis=1) - facets[0, 0]))
-    direction = best_direction(areas, 10 ** (DECADES * shades.mean(axis=1)))
+    direction = best_direction(_outward_areas(mesh, facets), 10 ** (DECADES * shades.mean(axis=1)))
     axes = screen_axes(direction)
     seen = facets @ axes.T
     low, high = seen.min(axis=(0, 1))[:2], seen.max(axis=(0, 1))[:2]
@@ -59,6 +58,13 @@ def sketch(mesh: Mesh, density: Floats, spots: Sequence[Sequence[float]]) -> byt
     figure.colorbar(scale, ax=panel, label=label, location="bottom", extend="min", aspect=45, shrink=0.9)
     figure.savefig(file := io.BytesIO(), format="png", dpi=130)
     return file.getvalue()
+
+
+def _outward_areas(mesh: Mesh, facets: Floats) -> Floats:
+    """Facets go round either way, so each takes its face's normal."""
+    normals = unit_normals(mesh, mesh.surface, mesh.surface.flatten(np.full(3, 0.5)))
+    sizes = np.linalg.norm(np.cross(facets[:, 2] - facets[:, 0], facets[:, 3] - facets[:, 1]), axis=1)
+    return np.asarray(sizes.reshape(len(normals), -1, 1) * normals).reshape(-1, 3)
 
 
 def _pixels(seen: Floats, shades: Floats) -> tuple[Floats, Floats]:
