@@ -14,6 +14,7 @@ from femfatigue.files.staging import require_writable
 from femfatigue.progress import progress_bar, silent
 from femfatigue.result.assessment import Assessment, assess, condense
 from femfatigue.result.caution import issue
+from femfatigue.result.provenance import read_with_provenance
 from femfatigue.result.result import Result
 from femfatigue.result.simulation import Simulation, simulate_structures
 from femfatigue.result.solving.solution import solve
@@ -33,7 +34,7 @@ def run(
     Args:
         case: The path of a case file, or a dictionary with the same tables.
         out: A folder for the result files. Without one, nothing is written.
-        report: Whether those files include the picture.
+        report: Whether those files include `report.html` and the pictures.
         positions: Whether they include a ParaView series of the load crossing.
         converge: Whether to solve again on finer meshes, and extrapolate.
         progress: Whether to show progress, if standard error is a terminal.
@@ -76,7 +77,7 @@ def execute(
     converge: bool = False,
 ) -> Assessment:
     with _naming(source):
-        case = read_case(source)
+        case, provenance = read_with_provenance(source) if report and out else (read_case(source), None)
     if out is not None:
         require_writable(out)
     with progress_bar(show_progress) as progress:
@@ -86,7 +87,7 @@ def execute(
         if out is not None:
             from femfatigue.files.folder import write_results
 
-            write_results(out, assessment, solution, report, positions, progress)
+            write_results(out, assessment, solution, provenance and provenance.after_solving(), positions, progress)
     return assessment
 
 

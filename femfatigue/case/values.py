@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
+from femfatigue.case.fingerprints import note_file
 from femfatigue.case.written import Written, quantity, unit_of, within
 from femfatigue.quantities import (
     FORCE,
@@ -99,7 +100,8 @@ def file_path(value: object, info: ValidationInfo) -> Path:
     """From the case file's folder, which is the context."""
     if not isinstance(value, str | os.PathLike) or "\0" in os.fspath(value):
         raise ValueError("this is a file's path. Write it in quotes, starting from the case file's folder.")
-    return Path(info.context or ".") / os.path.expanduser(os.fspath(value).replace("\\", "/"))  # noqa: PTH111 (It never raises.)
+    path = os.path.expanduser(os.fspath(value).replace("\\", "/"))  # noqa: PTH111 (It never raises.)
+    return note_file(os.fspath(value), Path(info.context or ".") / path)
 
 
 def _normalised(vector: tuple[float, ...]) -> tuple[float, ...]:

@@ -10,6 +10,7 @@ from femfatigue.files.paraview import write_fields, write_series
 from femfatigue.files.staging import SUMMARY, staged
 from femfatigue.progress import Progress
 from femfatigue.result.assessment import Assessment
+from femfatigue.result.provenance import Provenance
 from femfatigue.result.solving.solution import Solution
 from femfatigue.stresses.source import Frame
 from femfatigue.weakest_link.life import Life
@@ -18,8 +19,15 @@ _ROWS = 201
 
 
 def write_results(
-    folder: Path, assessment: Assessment, solution: Solution, report: bool, positions: bool, progress: Progress
+    folder: Path,
+    assessment: Assessment,
+    solution: Solution,
+    report: Provenance | None,
+    positions: bool,
+    progress: Progress,
 ) -> None:
+    """`report` holds the files that the report names, or is None for no report."""
+
     def frames() -> Iterator[Frame]:
         for frame in solution.frames():
             progress("Writing the positions", None)
@@ -33,19 +41,22 @@ def write_results(
         if positions:
             write_series(stage, solution.findings.mesh, frames(), assessment.load)
         if report:
-            from femfatigue.files.picture import draw_density
+            progress("Writing the report", None)
+            _write_report(stage, assessment, solution, report)
 
-            progress("Drawing the failure density", None)
-            draw_density(
-                stage / "failure_density.png",
-                solution.findings.mesh,
-                assessment.density,
-                bool(assessment.case.structure.shape),
-            )
-            if tests := next((flaws.tests for flaws in assessment.case.fatigue if flaws.tests), None):
-                from femfatigue.files.fit_plot import draw_fit
 
-                draw_fit(tests, stage / "fitted_curve.png")
+def _write_report(stage: Path, assessment: Assessment, solution: Solution, provenance: Provenance) -> None:
+    from femfatigue.files.fit_plot import draw_fit
+    from femfatigue.files.picture import draw_density
+    from femfatigue.files.report.page import write_report
+
+    def meanwhile() -> None:
+        write_report(stage / "report.html", assessment, provenance)
+        if tests := next((flaws.tests for flaws in assessment.case.fatigue if flaws.tests), None):
+            draw_fit(tests, stage / "fitted_curve.png")
+
+    is_beam = bool(assessment.case.structure.shape)
+    draw_density(stage / "failure_density.png", solution.findings.mesh, assessment.density, is_beam, meanwhile)
 
 
 def _write_survival(path: Path, life: Life) -> None:

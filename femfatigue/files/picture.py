@@ -3,6 +3,8 @@
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -21,22 +23,24 @@ from femfatigue.mesh.export import surface_facets
 from femfatigue.mesh.solid import Mesh
 from femfatigue.mesh.surface import unit_normals
 
-_COLOURS = "magma_r"
-_DECADES = 2
+COLOURS = "magma_r"
+DECADES = 2
 _RENDER_SECONDS = 120
-_ASLANT = np.array([-0.9, 0.3, 1])
+ASLANT = np.array([-0.9, 0.3, 1])
 
 
-def draw_density(path: Path, mesh: Mesh, density: Floats, is_beam: bool) -> None:
-    """`density` is for each m³, at each node of each cell."""
+def draw_density(path: Path, mesh: Mesh, density: Floats, is_beam: bool, meanwhile: Callable[[], None]) -> None:
+    """`density` is for each m³, at each node of each cell. `meanwhile` is called while another process renders."""
     name, unit = length_unit(mesh.unit)
-    top = max(float(density.max()), 1e-290)
-    shade = 1 + np.log10(np.maximum(density / top, 10.0**-_DECADES)) / _DECADES
+    shade, top = density_shade(density)
     facets, shades = surface_facets(mesh, shade)
-    views = _ASLANT[None] if is_beam else np.outer([1, -1], _facing_the_peak(mesh, shade))
-    images = _render(facets, shades.clip(0, 1), views)
+    views = ASLANT[None] if is_beam else np.outer([1, -1], facing_the_peak(mesh, shade))
+    with ThreadPoolExecutor(1) as pool:
+        rendering = pool.submit(_render, facets, shades.clip(0, 1), views)
+        meanwhile()
+        images = rendering.result()
 
-    across, upwards, _ = np.ptp(_projected(facets, views[0]), axis=(0, 1))
+    across, upwards, _ = np.ptp(projected(facets, views[0]), axis=(0, 1))
     aspect = upwards / across
     stacked = is_beam or aspect < 0.5
     height = min(9 * aspect, 4.5) if stacked else min(4.7 * aspect, 6)
@@ -54,13 +58,19 @@ def draw_density(path: Path, mesh: Mesh, density: Floats, is_beam: bool) -> None
             f"From the direction ({', '.join(f'{part:.1f}' for part in view)}), with y up", fontsize="medium"
         )
     if is_beam:
-        _side_view(panels[1], mesh, shade)
-    scale = ScalarMappable(LogNorm(top * unit**3 / 10**_DECADES, top * unit**3), _COLOURS)
+        side_view(panels[1], mesh, shade)
+    scale = ScalarMappable(LogNorm(top * unit**3 / 10**DECADES, top * unit**3), COLOURS)
     figure.colorbar(scale, ax=list(panels), label=f"failure density (probability per {name}³)", extend="min", aspect=30)
     figure.savefig(path, dpi=130)
 
 
-def _facing_the_peak(mesh: Mesh, shade: Floats) -> Floats:
+def density_shade(density: Floats) -> tuple[Floats, float]:
+    """From 0 to 1 on a logarithmic scale, and the density at 1."""
+    top = max(float(density.max()), 1e-290)
+    return 1 + np.log10(np.maximum(density / top, 10.0**-DECADES)) / DECADES, top
+
+
+def facing_the_peak(mesh: Mesh, shade: Floats) -> Floats:
     """A direction to look from: along the normal of the darkest face, but aslant enough to show depth."""
     faces = mesh.surface
     on_faces = mesh.on_faces(faces)
@@ -70,21 +80,21 @@ def _facing_the_peak(mesh: Mesh, shade: Floats) -> Floats:
     return np.asarray(normal + np.copysign([0.7, 0.4, 0.7], np.where(np.abs(normal) > 0.1, normal, outwards)))
 
 
-def _side_view(axes: Axes, mesh: Mesh, shade: Floats) -> None:
+def side_view(axes: Axes, mesh: Mesh, shade: Floats) -> None:
     # Corners are drawn in a little, so that each cell keeps its own values.
     corners = mesh.points[mesh.cells[:, :8]]
     corners = (corners + 1e-3 * (corners.mean(axis=1, keepdims=True) - corners)).reshape(-1, 3).round(12)
     (x, column), (y, row) = (np.unique(corners[:, axis], return_inverse=True) for axis in (0, 1))
     darkest = np.zeros((len(y), len(x)))
     np.maximum.at(darkest, (row, column), shade[:, :8].ravel())
-    axes.contourf(x, y, darkest.clip(0, 1), np.linspace(0, 1, 101), cmap=_COLOURS)
+    axes.contourf(x, y, darkest.clip(0, 1), np.linspace(0, 1, 101), cmap=COLOURS)
     for junction in y[1], y[-2]:
         axes.axhline(junction, color="white", linewidth=0.6, linestyle="--")
     axes.set(xlabel="x (m)", ylabel="y (m)", xlim=(0, mesh.points[:, 0].max()))
     axes.set_title("From the side, not to scale: the largest value across the width", fontsize="medium")
 
 
-def _projected(points: Floats, view: Floats) -> Floats:
+def projected(points: Floats, view: Floats) -> Floats:
     """To the right, upwards, and towards the viewer."""
     right = np.cross([0, 1, 0], view)
     axes = np.array([right, np.cross(view, right), view])
@@ -93,11 +103,11 @@ def _projected(points: Floats, view: Floats) -> Floats:
 
 def _paint(axes: Axes, facets: Floats, shades: Floats, view: Floats) -> None:
     """Without OpenGL: flat facets, the furthest first."""
-    seen = _projected(facets, view)
+    seen = projected(facets, view)
     order = np.argsort(seen[..., 2].mean(axis=1))
     normals = np.cross(seen[:, 2] - seen[:, 0], seen[:, 3] - seen[:, 1])
     light = 0.7 + 0.3 * np.abs(normals[:, 2]) / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
-    colours = (colormaps[_COLOURS](shades.mean(axis=1).clip(0, 1))[:, :3] * light[:, None])[order]
+    colours = (colormaps[COLOURS](shades.mean(axis=1).clip(0, 1))[:, :3] * light[:, None])[order]
     axes.add_collection(
         PolyCollection(list(seen[order, :, :2]), facecolors=colours, edgecolors=colours, linewidths=0.3)
     )
@@ -108,7 +118,7 @@ def _paint(axes: Axes, facets: Floats, shades: Floats, view: Floats) -> None:
 def _render(facets: Floats, shades: Floats, views: Floats) -> list[Any]:
     """The pixels of each view, cropped to the structure, or none if PyVista cannot render here."""
     with tempfile.TemporaryDirectory() as folder:
-        np.savez(Path(folder, "scene.npz"), facets=facets, shades=shades, views=views, colours=_COLOURS)
+        np.savez(Path(folder, "scene.npz"), facets=facets, shades=shades, views=views, colours=COLOURS)
         command = [sys.executable, "-P", str(Path(__file__).with_name("render.py")), folder]
         try:
             subprocess.run(command, check=True, capture_output=True, timeout=_RENDER_SECONDS)

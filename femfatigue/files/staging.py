@@ -12,6 +12,7 @@ SUMMARY = "summary.json"
 _OURS = (
     "survival.csv",
     "fields.vtu",
+    "report.html",
     "failure_density.png",
     "fitted_curve.png",
     "positions.pvd",
