@@ -18,13 +18,13 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 from femfatigue.arrays import Floats
-from femfatigue.files.layout import length_unit
 from femfatigue.mesh.export import surface_facets
 from femfatigue.mesh.solid import Mesh
 from femfatigue.mesh.surface import unit_normals
+from femfatigue.result.legends import COLOURS, DECADES
+from femfatigue.result.raster import screen_axes
+from femfatigue.result.wording import length_unit
 
-COLOURS = "magma_r"
-DECADES = 2
 _RENDER_SECONDS = 120
 ASLANT = np.array([-0.9, 0.3, 1])
 
@@ -96,9 +96,7 @@ def side_view(axes: Axes, mesh: Mesh, shade: Floats) -> None:
 
 def projected(points: Floats, view: Floats) -> Floats:
     """To the right, upwards, and towards the viewer."""
-    right = np.cross([0, 1, 0], view)
-    axes = np.array([right, np.cross(view, right), view])
-    return np.asarray(points @ axes.T / np.linalg.norm(axes, axis=1))
+    return points @ screen_axes(view).T
 
 
 def _paint(axes: Axes, facets: Floats, shades: Floats, view: Floats) -> None:

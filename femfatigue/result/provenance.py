@@ -1,6 +1,5 @@
 """The files that a result rests on: those that its case names, and those that its mesh file brings in."""
 
-import os
 import re
 from collections.abc import Mapping
 from contextlib import suppress
@@ -35,7 +34,7 @@ def read_with_provenance(source: Path | Mapping[str, Any]) -> tuple[Case, Proven
     own = named.pop(source).confirmed() if isinstance(source, Path) else None
     structure = []
     if path := case.structure.mesh or case.structure.cad:
-        structure = [named.pop(path, None) or Fingerprint.of(path.name, path)]
+        structure = [named.pop(path) if path in named else Fingerprint.of(path.name, path)]
         with suppress(InputError, OSError):  # The mesh's reader will say what is wrong.
             structure += [Fingerprint.of(_from(path.parent, other), other) for other in _companions(path)]
     return case, Provenance(own, tuple(structure), tuple(file.confirmed() for file in named.values()))
@@ -68,4 +67,4 @@ def _text(item: Any) -> str:
 
 
 def _from(folder: Path, path: Path) -> str:
-    return os.fspath(path.relative_to(folder).as_posix() if path.is_relative_to(folder) else path.name)
+    return path.relative_to(folder).as_posix() if path.is_relative_to(folder) else path.name

@@ -27,7 +27,7 @@ NARROWINGS = np.array([0.5, 0.65, 0.8, 1, 1.25, 1.6, 2])
 SIZES = np.geomspace(0.01, 100, 9)
 """Factors on the specimen's size."""
 _PROBABILITIES = np.array([0.05, 0.5])
-_SEQUENCES, _AGES, _MARGIN = 1000, 80, 2.0
+_SEQUENCES, _FEWEST_SEQUENCES, _AGES, _MARGIN = 4000, 500, 80, 2.0
 
 Variant = tuple[Sequence[Hazard], float]
 """Hazards, and ln of a factor on the specimen's size."""
@@ -78,7 +78,8 @@ def _sampler(loading: RandomLoading, guesses: Floats) -> Callable[[Variant], Flo
     """From a variant to ln of its lives, on sequences that are drawn once."""
     first, last = np.clip([guesses.min() - _MARGIN, guesses.max() + _MARGIN], -LOG_LONGEST, LOG_LONGEST)
     cycles = loading.checkpoints(np.exp(np.linspace(first, last, _AGES)))
-    exposures = np.stack(list(loading.walk(cycles, _SEQUENCES, np.random.default_rng(loading.seed))), 1)
+    count = max(_SEQUENCES // len(loading.slopes), _FEWEST_SEQUENCES)
+    exposures = np.stack(list(loading.walk(cycles, count, np.random.default_rng(loading.seed))), 1)
     return partial(_sampled, np.log(cycles), exposures)
 
 

@@ -3,6 +3,7 @@
 import base64
 import io
 import math
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -12,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from femfatigue.files.report.numbers import number, power_of_ten
 
 BLUE, ORANGE, DARK, GREY = "#1f66a8", "#c2571a", "#222222", "#777777"
-STYLE = ["default", {"svg.hashsalt": "femfatigue", "legend.fontsize": 9, "legend.frameon": False}]
+STYLE: list[Any] = ["default", {"svg.hashsalt": "femfatigue", "legend.fontsize": 9, "legend.frameon": False}]
 
 
 def new_axes(across: str, upwards: str, height: float = 3.3) -> Axes:

@@ -45,7 +45,7 @@ def life_error(hazard_error: float, modulus: float) -> float:
     return math.expm1(min(math.log1p(hazard_error) / modulus, 100))
 
 
-def life_rows(lives: dict[str, Any]) -> list[tuple[float, tuple[Any, ...], tuple[Any, ...]]]:
+def life_rows(lives: dict[str, Any]) -> list[tuple[Any, ...]]:
     """Each probability, with the keys of its life and of its standard error."""
     rows: dict[float, Any] = {
         own["probability"]: (("life", "quantiles", place, "life"), ("life", "quantiles", place, "standard_error"))

@@ -7,7 +7,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from femfatigue.files.layout import length_unit
+from femfatigue.result.wording import length_unit
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _NAMES = {1e9: "billion", 1e6: "million"}

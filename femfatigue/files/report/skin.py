@@ -11,7 +11,7 @@ from femfatigue.mesh.pieces import Pieces
 from femfatigue.mesh.shapes import tensor_grid
 from femfatigue.mesh.solid import Mesh, row_labels
 
-MOST_BYTES = 9_000_000
+MOST_BYTES = 8_000_000
 """Before Base64, which adds a third."""
 STEPS = 2**16 - 1
 _COARSER = 1, 16, 32, 64, 128, 256, 512
@@ -89,7 +89,9 @@ def _by_first_use(keys: Indices) -> tuple[Indices, Indices]:
 
 def _creases(points: Floats, places: Indices, triangles: Indices) -> Indices:
     """The edges at which the surface bends sharply."""
-    normals = np.cross(*(points[triangles[:, side]] - points[triangles[:, 0]] for side in (1, 2)))
+    normals = np.cross(
+        points[triangles[:, 1]] - points[triangles[:, 0]], points[triangles[:, 2]] - points[triangles[:, 0]]
+    )
     normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
     edges = triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
     starts, ends = places[edges].T
@@ -97,4 +99,5 @@ def _creases(points: Floats, places: Indices, triangles: Indices) -> Indices:
     order = np.argsort(keys)
     shared = np.flatnonzero(np.diff(keys[order]) == 0)
     one, other = order[shared], order[shared + 1]
-    return edges[np.sort(one[np.abs(np.einsum("ij,ij->i", normals[one // 3], normals[other // 3])) < _CREASE])]
+    sharp = np.abs(np.einsum("ij,ij->i", normals[one // 3], normals[other // 3])) < _CREASE
+    return np.asarray(edges[np.sort(one[sharp])])
