@@ -12,7 +12,7 @@ from femfatigue.files.layout import printable
 from femfatigue.result.legends import LENGTH_UNIT, Legend, legends
 from femfatigue.result.wording import life_text
 
-_MOST_SPOTS = 5
+_MOST_SPOTS = 4
 _FEW_CELLS, _MANY_CELLS = 20_000, 200_000
 
 

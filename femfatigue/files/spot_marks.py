@@ -17,7 +17,7 @@ class SpotMarks:
         self.plotter, self.scene, self.locator = plotter, scene, vtkStaticCellLocator()
         self.locator.SetDataSet(scene.surface)
         self.locator.BuildLocator()
-        self.labels = [self._label(spot) for spot in scene.spots]
+        self.labels = [self._label(spot) for spot in scene.spots[::-1]][::-1]  # The first is drawn on top.
         self.dots = [
             plotter.add_points(spot[None], color="cyan", point_size=12, render_points_as_spheres=True)
             for spot in scene.spots
