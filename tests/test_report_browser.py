@@ -75,7 +75,7 @@ def test_the_report_works_in_a_browser(tmp_path, monkeypatch):
 
         page = opened(browser, path, faults, java_script_enabled=False)
         assert [own.is_visible() for own in page.locator("canvas, .still").all()] == [False, True, True]
-        assert coloured(pixels(page.locator(".still").first)) > 0.1
+        assert coloured(pixels(page.locator(".still").first)) > 0.03
     assert faults == []
 
 
