@@ -1,5 +1,6 @@
 """The report's cost: `python benchmarks/report.py time` on the demo, and `size` for meshes of a million unknowns."""
 
+import os
 import sys
 import tempfile
 import time
@@ -31,12 +32,14 @@ def added_time() -> None:
     assessment, seconds = assess(case, condense(case, solution, silent)), []
     with tempfile.TemporaryDirectory() as folder:
         for report in False, True:
-            start = time.perf_counter()
+            start = _clocks()
             provenance = read_with_provenance(DEMO)[1] if report else None
             write_results(Path(folder), assessment, solution, provenance, False, silent)
-            seconds.append(time.perf_counter() - start)
+            seconds.append(_clocks() - start)
         size = Path(folder, "report.html").stat().st_size
-    print(f"The report and its pictures add {seconds[1] - seconds[0]:.1f} s. It has {size / 1e6:.2f} MB.")
+    wall, own, renderer = seconds[1] - seconds[0]
+    print(f"The report and its pictures add {wall:.1f} s, and it has {size / 1e6:.2f} MB.")
+    print(f"Processor time: {own:.1f} s, and {renderer:.1f} s beside it in the renderer.")
 
 
 def sizes() -> None:
@@ -57,6 +60,11 @@ def sizes() -> None:
         scene = scene_of(mesh, [Field("", "", shade, []) for shade in (noise, smooth)], [], is_beam=False)
         size = len(scene["skin"]) + sum(len(still) for _, still in scene["fields"])
         print(f"{name}: {mesh.points.size:,} unknowns, {size / 1e6:.1f} MB, {time.perf_counter() - start:.0f} s")
+
+
+def _clocks() -> np.ndarray:
+    times = os.times()
+    return np.array([time.perf_counter(), times.user + times.system, times.children_user + times.children_system])
 
 
 def _curved(thickness: float):

@@ -25,7 +25,7 @@ from femfatigue.job import execute
 from femfatigue.result.demand import demand_of
 from femfatigue.result.provenance import read_with_provenance
 from femfatigue.validation.blocks import block_mesh
-from solids import BEND, PULL, along_x, bar, bending, imported_case, mm, solid_case
+from solids import BEND, CLAMPED, PULL, along_x, at, bar, bar_mesh, bending, imported_case, mm, solid_case
 
 SIZES = {"%": 0.01, "million": 1e6, "billion": 1e9, "mm": 1e-3, "mm²": 1e-6, "mm³": 1e-9}
 HOSTILE = "</script><img src=x onerror=alert(1)>{{7*7}}$\\frac{$'\"&=1+1"
@@ -120,6 +120,15 @@ KINDS = {
         fitted,
         ["Fitted to 20 tests, 2 of them run-outs", "The tests place the life at 5%", "and the risk from"],
     ),
+    "traffic": (
+        lambda _: theory_case(
+            structure={"divisions": [2, 1, 1]},
+            load={"force": None},
+            fatigue={"on": {"x": ["9.9 m", "10 m"], "y": ["-0.66 m", "-0.6 m"]}},
+            cycles={"kind": "traffic", "vehicles": [{"name": HOSTILE, "axles": ["1 MN"]}, {"axles": ["0.5 MN"]}]},
+        ),
+        [f"{HOSTILE} 50% 88.9%", "vehicle 2 50% 11.1%", "Each vehicle counts as one cycle", "vehicles without a crack"],
+    ),
     "beam": (
         lambda _: theory_case(structure={"copies": 2}),
         ["moving force of 250 kN", "2 equal parts", "Cartiaux's beam theory", "gives 1.21 times its Q", "30 cm³"],
@@ -128,7 +137,8 @@ KINDS = {
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_each_kind_of_case_is_told_rightly(tmp_path, kind):
+def test_each_kind_of_case_is_told_rightly(tmp_path, monkeypatch, kind):
+    monkeypatch.setattr("femfatigue.files.report.still._FINE", 1)
     page, summary = page_of(tmp_path, KINDS[kind][0](tmp_path))
     require_agreement(figures_of(page), summary)
     words = words_of(page)
@@ -137,6 +147,16 @@ def test_each_kind_of_case_is_told_rightly(tmp_path, kind):
     assert not re.search(r"\b(nan|inf|None)\b", words)
     assert str(tmp_path) not in page
     assert str(ROOT) not in page
+
+
+def test_a_study_and_a_singular_stress_are_told(tmp_path):
+    tables = solid_case(tmp_path, bar_mesh(counts=(2, 1, 1)), {"tip": PULL | {"on": at(100, 10, 5)}}, supports=CLAMPED)
+    found = execute(tables, None, report=False, positions=False, show_progress=False, converge=True)
+    write_report(tmp_path / "report.html", found, read_with_provenance(tables)[1])
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    require_agreement(figures_of(page), found.result.summary)
+    for words in "this life depends on the mesh", "It shows no limit", "16 elements":
+        assert words in words_of(page)
 
 
 def test_users_text_stays_text(tmp_path, monkeypatch):
@@ -176,7 +196,9 @@ def test_each_input_file_has_its_hash(tmp_path):
         as_toml(solid_case(tmp_path, structure={"mesh": "parts/deck.inp"}, cycles=cycles))
     )
     files = {"case.toml": "", "parts/deck.inp": "", "bar.inp": "parts", "blocks.csv": ""}
-    expected = {name: hashlib.sha256((tmp_path / at / name).read_bytes()).hexdigest() for name, at in files.items()}
+    expected = {
+        name: hashlib.sha256((tmp_path / within / name).read_bytes()).hexdigest() for name, within in files.items()
+    }
 
     provenance = read_with_provenance(tmp_path / "case.toml")[1]
     for name in "case.toml", "blocks.csv", "parts/bar.inp":  # The first two have been read by now.

@@ -15,7 +15,6 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.image import imread
 
 from femfatigue.arrays import Floats
 from femfatigue.mesh.export import surface_facets
@@ -114,16 +113,18 @@ def _paint(axes: Axes, facets: Floats, shades: Floats, view: Floats) -> None:
 
 
 def _render(facets: Floats, shades: Floats, views: Floats) -> list[Any]:
-    """The pixels of each view, cropped to the structure, or none if PyVista cannot render here."""
+    """The pixels of each view, cropped to the structure, or none if VTK cannot render here."""
     with tempfile.TemporaryDirectory() as folder:
-        np.savez(Path(folder, "scene.npz"), facets=facets, shades=shades, views=views, colours=COLOURS)
+        colours = colormaps[COLOURS](np.arange(256), bytes=True)
+        np.savez(Path(folder, "scene.npz"), facets=facets, shades=shades, views=views, colours=colours)
         command = [sys.executable, "-P", str(Path(__file__).with_name("render.py")), folder]
         try:
             subprocess.run(command, check=True, capture_output=True, timeout=_RENDER_SECONDS)
-            images = [imread(Path(folder, f"{index}.png")) for index in range(len(views))]
+            images = [np.load(Path(folder, f"{index}.npy")) for index in range(len(views))]
         except (OSError, subprocess.SubprocessError):
             return []
-    drawn = [(image, *np.nonzero(image[..., :3].min(axis=2) < 0.99)) for image in images]
+    drawn = [(image, *np.nonzero(image.min(axis=2) < 252)) for image in images]
     if not all(len(rows) for _, rows, _ in drawn):
         return []
-    return [image[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1] for image, rows, columns in drawn]
+    cropped = (image[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1] for image, rows, columns in drawn)
+    return [image / np.float32(255) for image in cropped]

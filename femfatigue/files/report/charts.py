@@ -77,7 +77,7 @@ def sensitivity_chart(values: Floats, lives: Floats, label: str, unit: str, loga
 
 def side_chart(mesh: Mesh, shade: Floats) -> str:
     axes = new_axes("", "", 2.3)
-    axes.figure.set_figwidth(7.5)  # type: ignore[union-attr]
+    axes.figure.set_figwidth(6)  # type: ignore[union-attr]
     axes.grid(False)
     side_view(axes, mesh, shade)
     axes.set_title("")

@@ -30,8 +30,10 @@ def log_ticks(axis: Axis, percent: bool = False) -> None:
     decades = math.log10(high) - math.log10(low)
     if decades < 0.8:
         axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    elif decades < 2.6:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 1.6 else (1, 3)))
     else:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if decades < 2.1 else LogLocator(numticks=8))
+        axis.set_major_locator(LogLocator(numticks=8))
     axis.set_minor_locator(NullLocator())
     plain = low > 1e-4 and high < 1e5
     axis.set_major_formatter(
