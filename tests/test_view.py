@@ -13,9 +13,11 @@ import pyvista
 from cases import as_toml, run, small_solid_case, theory_case
 from femfatigue.cli import main
 from femfatigue.files.scene import caption_of, read_scene
+from femfatigue.files.table import result_table
 from femfatigue.files.window import Window
+from femfatigue.job import execute
 from femfatigue.validation.blocks import block_mesh
-from solids import BEND, bar_mesh, bent, solid_case
+from solids import BEND, at, bar_mesh, bent, solid_case
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
 
@@ -151,3 +153,11 @@ def test_a_run_gives_the_error_in_the_life_too(tmp_path, capsys):
     error = json.loads((tmp_path / "beam-results" / "summary.json").read_text())["Q_error"]
     shown = re.search(r"In the life, that is an error of ([\d.]+)%", capsys.readouterr().out)
     assert (1 + float(shown[1]) / 100) ** 1.5 - 1 == pytest.approx(error, rel=0.05)
+
+
+def test_no_error_in_the_life_is_claimed_at_a_singularity(tmp_path):
+    case = solid_case(tmp_path, loads={"point": {"on": at(100, 0, 0), "force": "1 kN", "direction": [1, 0, 0]}})
+    assessment = execute(case, None, False, False, False)
+    for text in result_table(assessment), assessment.result._repr_html_():
+        assert "does not hold at a singularity" in text
+        assert "In the life" not in text

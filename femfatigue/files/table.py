@@ -127,6 +127,8 @@ def _error(assessment: Assessment, summary: dict[str, Any]) -> str:
         f"{size[key]:,} {key}" for key in ("elements", "positions") if key in size and "unknowns" in size
     )
     line = f"{what} has an estimated error of {error}{f' on {work}' if work else ''}"
+    if any(warning["code"] == "singular" for warning in summary["warnings"]):
+        return f"{line}\nThat estimate does not hold at a singularity: see the warning."
     if "log10_Q" in summary and summary["Q_error"] >= 1e-3 and (modulus := assessment.case.fatigue[0].weibull_modulus):
         line += f"\nIn the life, that is an error of {percent((1 + summary['Q_error']) ** (1 / modulus) - 1)}."
     return line

@@ -72,6 +72,8 @@ def _trust(summary: dict[str, Any], case: Case) -> list[str]:
         if case.is_imported
         else f"The estimated numerical error of the hazard is {error}."
     ]
+    if any(warning["code"] == "singular" for warning in summary["warnings"]):
+        lines[0] += " That estimate does not hold at a singularity: see the warning."
     if limits := summary["life"].get("intervals"):
         lines.append(
             "The tests place the life at 5% from {} to {} (95% confidence).".format(*map(life_text, limits["p05"]))
