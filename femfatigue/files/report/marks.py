@@ -45,7 +45,7 @@ def marks_of(case: Case, mesh: Mesh, spots: list[dict[str, Any]]) -> tuple[list[
             how = ", moving along the dashed line" if load.path else ", steady" if load.steady else ""
             key.append(("push", f"L{number}", f"{name}{how}"))
     ranked = [Mark("spot", np.array(spot["position"]), _NOWHERE, str(rank)) for rank, spot in enumerate(spots, 1)]
-    return marks + ranked[::-1], key
+    return sorted(marks, key=lambda mark: bool(mark.label)) + ranked[::-1], key
 
 
 def _support(mesh: Mesh, where: Selection, label: str) -> list[Mark]:
