@@ -35,7 +35,7 @@ def read_with_provenance(source: Path | Mapping[str, Any]) -> tuple[Case, Proven
     structure = []
     if path := case.structure.mesh or case.structure.cad:
         structure = [named.pop(path) if path in named else Fingerprint.of(path.name, path)]
-        with suppress(InputError, OSError):  # The mesh's reader will say what is wrong.
+        with suppress(InputError, LookupError, OSError, ValueError):  # The mesh's reader will say what is wrong.
             structure += [Fingerprint.of(_from(path.parent, other), other) for other in _companions(path)]
     return case, Provenance(own, tuple(structure), tuple(file.confirmed() for file in named.values()))
 

@@ -1,6 +1,6 @@
 """The case as it was understood: each table's keys, with their values in the report's units."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -77,7 +77,7 @@ class Inputs:
 
     def _text(self, key: str, value: Any) -> str:
         if key == "file":
-            return shown_name(str(value["file"] if isinstance(value, dict) else value))
+            return shown_name(str(value["file"] if isinstance(value, Mapping) else value))
         if key == "values":
             return f"{len(value):,} samples, from {number(value.min(), _DIGITS)} to {number(value.max(), _DIGITS)}"
         if key == "direction":
