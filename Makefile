@@ -27,6 +27,8 @@ benchmark: .venv/installed .venv/installed-peers
 	$(BIN)/python benchmarks/ibeam.py
 	$(BIN)/python benchmarks/random_loads.py
 	$(BIN)/python benchmarks/service.py
+	$(BIN)/python benchmarks/report.py time
+	$(BIN)/python benchmarks/report.py size
 	$(BIN)/python benchmarks/part.py
 
 $(BIN)/pip:

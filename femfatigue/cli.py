@@ -3,6 +3,7 @@
 import argparse
 import io
 import json
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,6 +19,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     try:
         options.action(options)
+        if sys.stdout:
+            sys.stdout.flush()
+    except BrokenPipeError:  # Whatever read the output has had enough, as head does.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (InputError, SolveError) as error:
         print(f"femfatigue: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1

@@ -50,7 +50,7 @@ def test_the_new_case_is_the_example_and_gives_ngsolves_answer(demo):
     assert (out.parent / "case.toml").read_bytes() == EXAMPLE.read_bytes()
     assert summary["Q"] == pytest.approx(7.54e8 / 3e-5 / KAPPA**1.5, rel=0.01)
     assert codes(summary) == []
-    assert sorted(contents(out)) == ["failure_density.png", "fields.vtu", "summary.json", "survival.csv"]
+    assert sorted(contents(out)) == ["failure_density.png", "fields.vtu", "report.html", "summary.json", "survival.csv"]
     for words in f"{round(summary['life']['p05'], -3):,.0f}", "thin-wall", "cartiaux", "Laplace", "Why they differ":
         assert words in printed
 
@@ -220,3 +220,10 @@ def test_progress_shows_on_a_terminal(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     main(["run", saved(tmp_path, small_solid_case()), "--no-report"])
     assert "factorising" in capsys.readouterr().err
+
+
+def test_output_that_is_cut_short_gives_no_traceback():
+    command = [sys.executable, "-m", "femfatigue", "inspect", str(EXAMPLE.parent.parent / "fitted" / "tests.csv")]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as job:
+        job.stdout.close()
+        assert job.stderr.read() == b""

@@ -272,7 +272,9 @@ def test_inspect_and_new_lead_to_a_case_that_runs(tmp_path, capsys):
     assert main(["run", str(path)]) == 2
     assert "structure.unit" in capsys.readouterr().err
     path.write_text(path.read_text().replace("# unit", "unit").replace("NAME", "x0", 1).replace("NAME", "grip"))
-    assert run(path).summary["loads"]["main"]["force"] == pytest.approx([0, -0.01, 0])
+    summary = run(path).summary
+    assert summary["loads"]["main"]["force"] == pytest.approx([0, -0.01, 0])
+    assert "placeholder" in codes(summary)
 
 
 def test_a_mode_shape_does_not_pass_for_the_last_step(tmp_path):

@@ -33,9 +33,10 @@ field = {field}
 _FATIGUE = """# [cycles]
 # ratio = -1                  # The least load over the greatest: -1 reverses fully. The default is 0.
 
-# TO DO: these numbers are placeholders, not your material's. The run cannot tell, and the life rests on them.
+# TO DO: these numbers are placeholders, not your material's, and the life rests on them.
 # With a table of tests, tests = "tests.csv" takes the place of all but specimen_size.
 [fatigue]
+name = "placeholder"          # TO DO. Remove this line once the numbers are yours. Until then the run warns.
 strength = "200 MPa"          # TO DO. The stress range (twice the amplitude) at which,
 cycles = 2000000              # within this many cycles,
 probability = 0.05            # this share of the specimens has failed: 0.5 for a mean S-N curve.

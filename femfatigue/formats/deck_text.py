@@ -99,6 +99,10 @@ class Deck:
         self._bytes = self._count = 0
         self._expand(path, "", ())
 
+    @property
+    def included(self) -> list[Path]:
+        return list(self._files)[1:]
+
     def _expand(self, path: Path, name: str, above: tuple[Path, ...]) -> None:
         size, passages, names = self._load(path, name)
         self._bytes += size

@@ -40,7 +40,7 @@ def read_contents(path: Path) -> Contents:
     suffix = path.suffix.lower()
     if suffix in CAD_SUFFIXES:
         raise InputError("is CAD, not a mesh. Give it as cad under [structure].")
-    reader = next((name for name, suffixes in _READERS.items() if suffix in suffixes), None)
+    reader = reader_for(suffix)
     if reader is None:
         known = ", ".join(suffixes[0] for suffixes in _READERS.values())
         raise InputError(f"is not a kind of mesh file that can be read. Export it as one of {known}.")
@@ -50,3 +50,7 @@ def read_contents(path: Path) -> Contents:
         found = f"holds no solid elements, only {held}" if held else "holds no elements"
         raise InputError(f"{found}. Shells, beams and 2-D models cannot be used: mesh the part as a 3-D solid.")
     return contents
+
+
+def reader_for(suffix: str) -> str | None:
+    return next((name for name, suffixes in _READERS.items() if suffix in suffixes), None)

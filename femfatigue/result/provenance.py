@@ -1,6 +1,5 @@
 """The files that a result rests on: those that its case names, and those that its mesh file brings in."""
 
-import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ from femfatigue.case.fingerprints import Fingerprint, fingerprinting, note_file
 from femfatigue.case.reader import read_case
 from femfatigue.case.schema import Case
 from femfatigue.errors import InputError
-from femfatigue.formats import reading
+from femfatigue.formats.companions import companions
 
 
 @dataclass(frozen=True)
@@ -36,34 +35,8 @@ def read_with_provenance(source: Path | Mapping[str, Any]) -> tuple[Case, Proven
     if path := case.structure.mesh or case.structure.cad:
         structure = [named.pop(path) if path in named else Fingerprint.of(path.name, path)]
         with suppress(InputError, LookupError, OSError, ValueError):  # The mesh's reader will say what is wrong.
-            structure += [Fingerprint.of(_from(path.parent, other), other) for other in _companions(path)]
+            structure += [Fingerprint.of(_from(path.parent, other), other) for other in companions(path)]
     return case, Provenance(own, tuple(structure), tuple(file.confirmed() for file in named.values()))
-
-
-def _companions(path: Path) -> list[Path]:
-    """The files that a deck includes, or that hold an XDMF file's arrays."""
-    reading.require_readable(path)
-    reader = next((name for name, suffixes in reading._READERS.items() if path.suffix.lower() in suffixes), None)
-    if reader in ("abaqus", "nastran"):
-        from femfatigue.formats.abaqus import cards as abaqus
-        from femfatigue.formats.deck_text import Deck
-        from femfatigue.formats.nastran import cards as nastran
-
-        return list(Deck(path, abaqus._inclusions if reader == "abaqus" else nastran._inclusions)._files)[1:]
-    if reader != "xdmf":
-        return []
-    from femfatigue.formats.xdmf_items import Document, stated
-
-    found = []
-    for item in Document(path).root.iter("DataItem"):
-        if stated(item, "Format") in ("hdf", "binary") and (name := re.match(r"([A-Za-z]:[\\/])?[^:]+", _text(item))):
-            places = (path.parent / own for own in (name[0].strip(), re.split(r"[\\/]", name[0].strip())[-1]))
-            found += [place for place in places if place.is_file()][:1]
-    return list(dict.fromkeys(found))
-
-
-def _text(item: Any) -> str:
-    return str(item.text or "").strip()
 
 
 def _from(folder: Path, path: Path) -> str:

@@ -93,6 +93,9 @@ def of_curves(integrals: Sequence[Integral], nodes: AtNodes) -> list[Caution]:
             "them to the detail with on, and keep meshed notches out with exclude."
         )
         found.append(Caution("nominal-stress", message))
+    if any(flaws.name == "placeholder" for flaws in case.fatigue):
+        message = "The numbers under [fatigue] are marked as placeholders, so this is not your material's life."
+        found.append(Caution("placeholder", f'{message} Give your own, and remove name = "placeholder".'))
     fitted = [flaws.tests for flaws in case.fatigue if flaws.tests]
     found += dict.fromkeys(Caution(*warning) for tests in fitted for warning in tests.warnings)
     for part, damaging in zip(integrals, nodes.damaging, strict=True):

@@ -40,7 +40,7 @@ class Card:
 
 def read_cards(path: Path) -> list[Card]:
     cards: list[Card] = []
-    for passage in Deck(path, _inclusions).passages:
+    for passage in Deck(path, inclusions).passages:
         pieces = passage.split(_keyword_spans(passage.text))
         for index, piece in enumerate(pieces):
             if index % 2 and not piece.text.lstrip().startswith("**"):
@@ -70,7 +70,7 @@ def _plain(word: str) -> str:
     return "".join(word.upper().split())
 
 
-def _inclusions(text: str) -> Iterator[Inclusion]:
+def inclusions(text: str) -> Iterator[Inclusion]:
     for start, stop in _keyword_spans(text):
         keyword, options = _parse(text[start:stop])
         if keyword == "INCLUDE":

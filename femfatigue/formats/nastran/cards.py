@@ -48,7 +48,7 @@ class Card:
 
 
 def read_cards(path: Path) -> list[Card]:
-    rows = list(_bulk_rows(Deck(path, _inclusions).passages))
+    rows = list(_bulk_rows(Deck(path, inclusions).passages))
     marks = {row.mark for row in rows} - {""}
     cards: list[Card] = []
     displaced: dict[str, Card] = {}
@@ -71,7 +71,7 @@ def read_cards(path: Path) -> list[Card]:
     return cards
 
 
-def _inclusions(text: str) -> Iterator[Inclusion]:
+def inclusions(text: str) -> Iterator[Inclusion]:
     """A quoted name may run over several lines."""
     for found in _INCLUDE.finditer(text):
         name = "".join(part.strip() for part in (found[1] or found[2] or found[3] or "").split("\n"))

@@ -13,6 +13,7 @@ from femfatigue.result.caution import Caution, percent
 from femfatigue.result.gauge import Gauge
 from femfatigue.result.integral import Integral
 from femfatigue.result.solving.solid import Solved
+from femfatigue.result.wording import length_unit
 from femfatigue.stresses.singularities import INNER_CORNER, Singularity, material_borders, singular_edges
 from femfatigue.stresses.supports import held_faces
 
@@ -106,9 +107,11 @@ def _finding(selector: Selector, singularity: Singularity, cells: Flags, shares:
     mesh = selector.mesh
     around = np.bincount(mesh.cells[mesh.is_node], np.repeat(shares, mesh.is_node.sum(axis=1)))
     volumes = np.bincount(mesh.cells[mesh.is_node], np.repeat(mesh.cell_volumes, mesh.is_node.sum(axis=1)))
+    name, size = length_unit(mesh.unit)
+    length_name = name if np.isclose(size, mesh.unit) else "the mesh's unit"
     worst = singularity.nodes[np.argmax((around / volumes)[singularity.nodes])]
     message = (
-        f"The elements at {singularity.what}, near {place(mesh, mesh.points[worst])} in the mesh's unit, carry "
+        f"The elements at {singularity.what}, near {place(mesh, mesh.points[worst])} in {length_name}, carry "
         f"{percent(min(shares[cells].sum(), 0.99))} of the hazard. The stress is unbounded there, so a finer mesh "
         "only shortens the life. Model the real radius or bearing; or under [fatigue], leave that place out with "
         "exclude, or give the material's averaging_length."
