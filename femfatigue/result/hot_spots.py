@@ -1,7 +1,7 @@
 """Separate peaks of the severity, ranked by their share of failures.
 
 Each node climbs to its peak. Two peaks are one hot spot unless the severity dips by 5% on every way between them
-and they are 1% of the structure's size apart. For peaks that are a fifth of it apart, a dip of 0.5% will do.
+and they are 1% of the structure's size apart. For peaks that are a fifth of it apart, a dip of 2% will do.
 """
 
 from collections.abc import Mapping, Sequence
@@ -14,7 +14,7 @@ from femfatigue.mesh.solid import Mesh
 from femfatigue.result.integral import Integral
 
 DIP, APART, LEAST_SHARE, MOST_SPOTS = 0.05, 0.01, 0.005, 10
-FAR, FAR_DIP = 0.2, 0.005
+FAR, FAR_DIP = 0.2, 0.02
 
 
 def hot_spots(
