@@ -12,7 +12,7 @@ from pydantic import PlainValidator, ValidationInfo, model_validator
 from femfatigue.arrays import Floats
 from femfatigue.case.base import Conflict, Table
 from femfatigue.case.options import Column
-from femfatigue.case.series import Read, reading
+from femfatigue.case.series import Read, picks_one, reading
 from femfatigue.case.values import Direction
 from femfatigue.case.written import Written
 from femfatigue.quantities import STRESS, parse_unit
@@ -26,7 +26,7 @@ _STRAINS = {
 
 
 def _column(value: Any) -> str | int:
-    if not (isinstance(value, str) or (type(value) is int and value > 0)):
+    if not picks_one(value):
         raise ValueError("this picks a column. Give its heading in quotes, or its number from 1.")
     return value
 

@@ -13,8 +13,8 @@ from femfatigue.case.values import listing
 from femfatigue.quantities import FORCE, MOMENT, STRESS
 
 MOST_PATH_POINTS = 500
-UNITS = {"force": "MN", "pressure": "MPa", "moment": "MN*m"}
 DIMENSIONS = {"force": FORCE, "pressure": STRESS, "moment": MOMENT}
+UNITS = {key: dimension.unit for key, dimension in DIMENSIONS.items()}
 # For each kind of load, the keys that it needs and those that it may have.
 _KEYS = {
     "a moving load": (("direction", "path"), ("force", "footprint", "step", "track")),

@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeGuard
 
 from pydantic import TypeAdapter, ValidationInfo
 
@@ -38,8 +38,7 @@ class Series:
     """Columns of numbers, and for those read from a file, which column was taken for what."""
 
     columns: tuple[tuple[float, ...], ...]
-    file: str | None = None
-    headings: tuple[tuple[str, str], ...] = ()
+    read: Read | None = None
 
     @property
     def mean(self) -> float:
@@ -109,11 +108,11 @@ def reading(
         raise Conflict("file", f"{path}: {error}") from None
 
 
-def picks_one(value: object) -> bool:
+def picks_one(value: object) -> TypeGuard[str | int]:
     return isinstance(value, str) or (type(value) is int and value > 0)
 
 
 def _from_file(options: Mapping[str, Any], found: Mapping[str, Column]) -> Series:
     headings = tuple((use, column.label) for use, column in found.items())
     columns = tuple(tuple(column.values.tolist()) for column in found.values())
-    return Series(columns, os.fspath(options["file"]), headings)
+    return Series(columns, Read(os.fspath(options["file"]), len(columns[0]), headings))

@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import ValidationInfo
 
 from femfatigue.case.base import Conflict
-from femfatigue.case.series import Read, reading
+from femfatigue.case.series import Read, picks_one, reading
 from femfatigue.errors import InputError
 from femfatigue.fitting.fit import CYCLES, PROBABILITY, Fit, fit_curve
 from femfatigue.fitting.sample import Sample
@@ -122,7 +122,7 @@ def _one_of(*known: str) -> Callable[[Any], Any]:
 
 
 def _status(value: Any) -> Any:
-    if not (value is False or isinstance(value, str) or (type(value) is int and value > 0)):
+    if not (value is False or picks_one(value)):
         raise ValueError("this picks a column. Give its heading in quotes, its number from 1, or false for none.")
     return value
 

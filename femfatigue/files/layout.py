@@ -3,10 +3,6 @@
 import textwrap
 from typing import Any
 
-from femfatigue.result.wording import length_unit, life_text
-
-__all__ = ["columns", "length_unit", "life_text", "printable", "wrapped"]
-
 _WIDTH = 100
 
 

@@ -20,7 +20,7 @@ from femfatigue.arrays import Floats
 from femfatigue.mesh.export import surface_facets
 from femfatigue.mesh.solid import Mesh
 from femfatigue.mesh.surface import unit_normals
-from femfatigue.result.legends import COLOURS, DECADES
+from femfatigue.result.legends import COLOURS, DECADES, density_shade
 from femfatigue.result.raster import screen_axes
 from femfatigue.result.wording import length_unit
 
@@ -61,12 +61,6 @@ def draw_density(path: Path, mesh: Mesh, density: Floats, is_beam: bool, meanwhi
     scale = ScalarMappable(LogNorm(top * unit**3 / 10**DECADES, top * unit**3), COLOURS)
     figure.colorbar(scale, ax=list(panels), label=f"failure density (probability per {name}³)", extend="min", aspect=30)
     figure.savefig(path, dpi=130)
-
-
-def density_shade(density: Floats) -> tuple[Floats, float]:
-    """From 0 to 1 on a logarithmic scale, and the density at 1."""
-    top = max(float(density.max()), 1e-290)
-    return 1 + np.log10(np.maximum(density / top, 10.0**-DECADES)) / DECADES, top
 
 
 def facing_the_peak(mesh: Mesh, shade: Floats) -> Floats:

@@ -4,7 +4,8 @@ from typing import Any
 
 from femfatigue.case.loads import UNITS
 from femfatigue.case.schema import Case
-from femfatigue.files.layout import columns, life_text, printable, wrapped
+from femfatigue.files.layout import columns, printable, wrapped
+from femfatigue.result.wording import life_text, round_years
 
 _MOST_TYPES, _MOST_YEARS = 8, 6
 
@@ -59,8 +60,7 @@ def service_lines(summary: dict[str, Any]) -> str:
         columns([row if years else row[:2] for row in rows]),
     ]
     if by_year := service.get("by_year"):
-        step = next(step for step in (1, 2, 5, 10, 20, 50, 100, 200) if len(by_year) <= step * _MOST_YEARS)
-        shown = [own for place, own in enumerate(by_year, 1) if place in (1, len(by_year)) or place % step == 0]
+        shown = [by_year[place] for place in round_years(len(by_year), _MOST_YEARS)]
         risks = [
             (f"{own['year']:g}", f"{own['failure_probability']:.3g}", _index(own["reliability_index"])) for own in shown
         ]

@@ -22,7 +22,6 @@ from femfatigue.result.loading import Ageing, life_under
 from femfatigue.result.spectrum import spectrum_of
 from femfatigue.stresses.measure import MeasuredStresses
 from femfatigue.stresses.source import StressSource
-from femfatigue.weakest_link.hazard import hazard_of
 from femfatigue.weakest_link.scatter import log_hazard_at
 
 BAND_ERROR = 0.003
@@ -82,11 +81,7 @@ def _banded(source: StressSource, integrals: Sequence[Integral]) -> Ageing:
     for part in integrals:
         flaws, severity = part.population, part.cubature.severity.ravel()
         own_floors, points = _bands(severity, _over_the_life(part), edges[:0] if flaws.table.is_power_law else edges)
-        band = np.searchsorted(own_floors, severity, side="right") - 1
-        log_damage, specimens = flaws.curve.log_damage(severity), part.specimens.ravel()
-        hazards += [
-            hazard_of(log_damage[band == i], specimens[band == i], flaws.scatter) for i in range(len(own_floors))
-        ]
+        hazards += part.hazards_in_bands(own_floors, flaws.scatter)
         floors.append(own_floors)
         rates.append(_paces(source, part, points, groups))
     if case.cycles.blocks:

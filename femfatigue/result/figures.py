@@ -2,6 +2,7 @@
 
 import math
 
+NAMED_LIVES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 _LARGEST_LOG = math.log(1e307)
 
 

@@ -82,8 +82,10 @@ def intervals(
     case: Case, factor: float, integrals: Sequence[Integral], spreads: Sequence[Spread | None], life: Life
 ) -> tuple[dict[str, Any], list[float] | None]:
     """At 95%: of the lives at 5% and 50%, and of the probability of failure in the years of service."""
+    if not any(spreads):
+        return {}, None
     lives = life.quantile(np.array([0.05, 0.5]))
-    if not (any(spreads) and 0 < lives[0] <= lives[1] < np.inf):
+    if not 0 < lives[0] <= lives[1] < np.inf:
         return {}, None
     log_hazard = _log_hazard(case, factor, integrals, spreads)
     pointless = np.any([own.slopes < _LEAST_SLOPE for own in spreads if own], axis=0)

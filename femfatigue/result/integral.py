@@ -22,7 +22,7 @@ from femfatigue.stresses.measure import FlawMeasure, MeasuredStresses
 from femfatigue.stresses.source import StressSource
 from femfatigue.weakest_link.cubature import Cubature, adapt, power
 from femfatigue.weakest_link.hazard import Hazard, WeibullHazard, hazard_of
-from femfatigue.weakest_link.scatter import Weibull, log_hazard_at
+from femfatigue.weakest_link.scatter import Scatter, Weibull, log_hazard_at
 
 THEORY_TOLERANCE = 5e-5
 COUNTED_TOLERANCE, CUT_OFF_TOLERANCE = 1e-3, 1e-4
@@ -80,6 +80,15 @@ class Integral:
             )
         log_damage = self.population.curve.log_damage(self.cubature.severity)
         return hazard_of(log_damage.ravel(), self.specimens.ravel(), self.population.scatter)
+
+    def hazards_in_bands(self, floors: Floats, scatter: Scatter) -> list[Hazard]:
+        """One for each band of severity. `floors` are their least severities, rising from 0."""
+        severity, specimens = self.cubature.severity.ravel(), self.specimens.ravel()
+        band, log_damage = (
+            np.searchsorted(floors, severity, side="right") - 1,
+            self.population.curve.log_damage(severity),
+        )
+        return [hazard_of(log_damage[band == i], specimens[band == i], scatter) for i in range(len(floors))]
 
     def resampled(self, source: StressSource, severity: Severity | None = None) -> "Integral":
         """With other stresses, or another severity than the population's, at the same points."""

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from femfatigue.arrays import Floats
 from femfatigue.result.wording import exact_unit
 
 LENGTH_UNIT, COPIES = "length_unit_in_m", "copies"
@@ -28,3 +31,9 @@ def legends(length: float, unit_load: str | None) -> dict[str, Legend]:
         "largest_range": Legend("Largest stress range of any cycle", "MPa"),
         "equivalent_range": Legend("Stress range that does the same damage in one cycle", "MPa"),
     }
+
+
+def density_shade(density: Floats) -> tuple[Floats, float]:
+    """From 0 to 1 on a logarithmic scale, and the density at 1."""
+    top = max(float(density.max()), 1e-290)
+    return 1 + np.log10(np.maximum(density / top, 10.0**-DECADES)) / DECADES, top

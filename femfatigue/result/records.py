@@ -13,14 +13,12 @@ from femfatigue.result.counting import record_of
 
 def table_entries(case: Case) -> list[dict[str, Any]]:
     cycles = case.cycles
-    series = [
-        {"file": own.file, "rows": len(own.columns[0]), "columns": dict(own.headings)}
-        | ({"mean": own.mean} if own is cycles.distribution else {})
-        for own in (cycles.blocks, cycles.distribution)
-        if isinstance(own, Series) and own.file
+    return [
+        {"file": own.read.file, "rows": own.read.rows, "columns": dict(own.read.columns)}
+        | ({"mean": own.mean} if isinstance(own, Series) and own is cycles.distribution else {})
+        for own in (cycles.blocks, cycles.distribution, cycles.history, cycles.vehicles)
+        if own and not isinstance(own, str) and own.read
     ]
-    reads = [own.read for own in (cycles.history, cycles.vehicles) if own and own.read]
-    return series + [{"file": read.file, "rows": read.rows, "columns": dict(read.columns)} for read in reads]
 
 
 def vehicle_entries(case: Case, shares: Floats | None, populations: Sequence[float]) -> list[dict[str, Any]]:

@@ -18,7 +18,7 @@ from femfatigue.cycles.random_loads import RandomLoading
 from femfatigue.result.integral import Integral
 from femfatigue.result.loading import Ageing, ageing_of
 from femfatigue.result.summary import Stressed
-from femfatigue.weakest_link.hazard import Hazard, hazard_of
+from femfatigue.weakest_link.hazard import Hazard
 from femfatigue.weakest_link.life import LOG_LONGEST, KnownLoadLife, Life, total_log_hazard
 from femfatigue.weakest_link.scatter import choose_scatter, log_hazard_at
 
@@ -62,11 +62,10 @@ def sensitivity_of(case: Case, stressed: Stressed, life: Life) -> Sensitivity | 
 def _narrowed(integrals: Sequence[Integral], ageing: Ageing, factor: float) -> list[Hazard]:
     hazards = []
     for part, floors in zip(integrals, ageing.floors, strict=True):
-        table, severity, specimens = part.population.table, part.cubature.severity.ravel(), part.specimens.ravel()
+        table = part.population.table
         modulus, std = table.weibull_modulus, table.log10_std
         scatter = choose_scatter(table.probability, modulus and modulus * factor, std and std / factor, None)
-        band, damage = np.searchsorted(floors, severity, side="right") - 1, part.population.curve.log_damage(severity)
-        hazards += [hazard_of(damage[band == i], specimens[band == i], scatter) for i in range(len(floors))]
+        hazards += part.hazards_in_bands(floors, scatter)
     return hazards
 
 

@@ -13,7 +13,7 @@ from femfatigue.arrays import Floats
 from femfatigue.mesh.export import surface_facets
 from femfatigue.mesh.solid import Mesh
 from femfatigue.mesh.surface import unit_normals
-from femfatigue.result.legends import COLOURS, DECADES
+from femfatigue.result.legends import COLOURS, DECADES, density_shade
 from femfatigue.result.raster import best_direction, rasterise, screen_axes
 from femfatigue.result.wording import length_unit
 
@@ -24,8 +24,8 @@ _LIGHT = np.array([0.35, 0.6, 0.72])
 
 def sketch(mesh: Mesh, density: Floats, spots: Sequence[Sequence[float]]) -> bytes:
     """A PNG file. `density` is for each m³, at each node of each cell, and `spots` are places to number."""
-    top = max(float(density.max()), 1e-290)
-    facets, shades = surface_facets(mesh, 1 + np.log10(np.maximum(density / top, 10.0**-DECADES)) / DECADES)
+    shade, top = density_shade(density)
+    facets, shades = surface_facets(mesh, shade)
     direction = best_direction(_outward_areas(mesh, facets), 10 ** (DECADES * shades.mean(axis=1)))
     axes = screen_axes(direction)
     seen = facets @ axes.T

@@ -12,7 +12,7 @@ from femfatigue.case.schema import Case
 from femfatigue.cycles.severity import DEVIATOR
 from femfatigue.result import trust
 from femfatigue.result.comparison import Comparison
-from femfatigue.result.figures import bounded, q_entries
+from femfatigue.result.figures import NAMED_LIVES, bounded, q_entries
 from femfatigue.result.fit_spread import Spread, intervals
 from femfatigue.result.hot_spots import hot_spots
 from femfatigue.result.integral import Integral, log_q
@@ -28,7 +28,6 @@ from femfatigue.weakest_link.monte_carlo import SampledLife
 from femfatigue.weakest_link.scatter import log_hazard_at
 
 FORMAT = 1
-_NAMED = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +141,7 @@ def _probe(reading: Reading, factor: float) -> dict[str, Any]:
 
 def _hottest_point_lives(integrals: Sequence[Integral], hottest: list[float], ageing: Ageing) -> dict[str, Any]:
     """Classical Miner: the first population's hottest point whose damage reaches 1 on its curve at each probability."""
-    levels = log_hazard_at([_NAMED["p05"], _NAMED["p50"]])
+    levels = log_hazard_at([NAMED_LIVES["p05"], NAMED_LIVES["p50"]])
     needed = np.array(
         [
             part.population.scatter.log_damage(levels) - part.population.curve.log_damage(np.array(peak))
@@ -151,23 +150,23 @@ def _hottest_point_lives(integrals: Sequence[Integral], hottest: list[float], ag
     )
     lives = ageing.loading.reaching_on_average(np.repeat(needed, list(map(len, ageing.floors)), axis=0))
     first = lives[[rows.stop - 1 for rows in ageing.rows]].min(axis=0)
-    return dict(zip(_NAMED, map(bounded, first), strict=False))
+    return dict(zip(NAMED_LIVES, map(bounded, first), strict=False))
 
 
 def _lives(life: Life, case: Case) -> dict[str, Any]:
     asked = case.output.probabilities
-    probabilities = np.array([*_NAMED.values(), *asked])
+    probabilities = np.array([*NAMED_LIVES.values(), *asked])
     lives = list(map(bounded, life.quantile(probabilities)))
     quantiles = [{"probability": p, "life": cycles} for p, cycles in zip(asked, lives[3:], strict=True)]
     entries: dict[str, Any] = {
         "unit": case.cycles.life_unit,
-        **dict(zip(_NAMED, lives, strict=False)),
+        **dict(zip(NAMED_LIVES, lives, strict=False)),
         "mean": bounded(life.mean()),
     }
     if isinstance(life, SampledLife):
         relative = life.standard_error(probabilities)
         errors = [None if cycles is None else cycles * error for cycles, error in zip(lives, relative, strict=True)]
-        entries["standard_error"] = dict(zip(_NAMED, errors, strict=False))
+        entries["standard_error"] = dict(zip(NAMED_LIVES, errors, strict=False))
         quantiles = [entry | {"standard_error": error} for entry, error in zip(quantiles, errors[3:], strict=True)]
     return entries | {"quantiles": quantiles}
 
@@ -178,7 +177,7 @@ def _random_loads(
     if case.cycles.kind != "random" or not (lives["p05"] and lives["p50"]):
         return {}
     keys = ("p05", "p50") if case.scales else ()
-    ratios = {key: equivalent_load(integrals, _NAMED[key], lives[key]) / load for key in keys}
+    ratios = {key: equivalent_load(integrals, NAMED_LIVES[key], lives[key]) / load for key in keys}
     sampled = {"sequences": life.sequences, "seed": case.cycles.seed or 0} if isinstance(life, SampledLife) else None
     return {key: own for key, own in {"equivalent_load_ratio": ratios, "monte_carlo": sampled}.items() if own}
 

@@ -71,8 +71,8 @@ def of_loading(case: Case, load: float, life: Life) -> list[Caution]:
     if (
         is_force
         and isinstance(observed, Series)
-        and observed.headings
-        and (unit := _FORCE_UNIT.search(observed.headings[0][1]))
+        and observed.read
+        and (unit := _FORCE_UNIT.search(observed.read.columns[0][1]))
     ):
         mean = observed.mean * parse_quantity(f"1 {_WEIGHTS.get(unit[0], unit[0])}", FORCE)
         if abs(mean - load) > 0.01 * mean:

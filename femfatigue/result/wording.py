@@ -49,3 +49,9 @@ def load_text(case: Case, size: float) -> str:
         return "the imported stresses" if case.is_imported else "the loads as written"
     unit = case.unit_load.removeprefix("1 ")
     return f"{size:.4g} {unit}" if size >= 0.1 else f"{1e3 * size:.4g} k{unit[1:]}"
+
+
+def round_years(count: int, most: int) -> list[int]:
+    """Which of so many years to show, from 0: the first, the last, and up to `most` round ones."""
+    step = next(step for step in (1, 2, 5, 10, 20, 50, 100, 200) if count <= step * most)
+    return [place for place in range(count) if place in (0, count - 1) or (place + 1) % step == 0]

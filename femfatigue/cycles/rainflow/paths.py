@@ -8,7 +8,7 @@ from femfatigue.arrays import Floats, Indices
 from femfatigue.compiled import inner
 from femfatigue.cycles.rainflow.closing import close_cycles
 from femfatigue.cycles.rainflow.wear import added, corrected, power, summed, weight_of
-from femfatigue.cycles.rules import CRITICAL_PLANE, LONGEST_CHORD, UNCORRECTED, Law, Levels
+from femfatigue.cycles.rules import CRITICAL_PLANE, SIGNED_VON_MISES, UNCORRECTED, Law, Levels
 
 HARMLESS = 1e-290
 """Cycles that do no damage count as this part of their range. The life stays unbounded, and the peak can be found."""
@@ -82,7 +82,7 @@ def equivalent_range(
         steady += ways[-1, row] * paths[4][row]
     for path in range(first, last):
         way = ways[-1 if method == CRITICAL_PLANE else path]
-        length = _project(paths, path, way, method not in (LONGEST_CHORD, CRITICAL_PLANE), series)
+        length = _project(paths, path, way, method == SIGNED_VON_MISES, series)
         count = close_cycles(series[:length], turns, heights, starts, ends)
         if law.correction == UNCORRECTED and not law.knee and not law.cut_off:
             # On a straight curve the path's cycles are summed in a plain loop, and go on as one.

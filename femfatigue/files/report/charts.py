@@ -9,9 +9,8 @@ from femfatigue.arrays import Floats
 from femfatigue.files.picture import side_view
 from femfatigue.files.report.drawing import BLUE, DARK, GREY, ORANGE, log_ticks, new_axes, picture_of
 from femfatigue.mesh.solid import Mesh
+from femfatigue.result.figures import NAMED_LIVES
 from femfatigue.weakest_link.life import Life
-
-_NAMED = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 
 
 def survival_chart(life: Life, summary: dict[str, Any]) -> str:
@@ -20,11 +19,11 @@ def survival_chart(life: Life, summary: dict[str, Any]) -> str:
     axes = new_axes(f"life ({lives['unit']})", "probability of no crack")
     axes.set(xscale="log", ylim=(0, 1.03))
     axes.plot(cycles, np.exp(-life.hazard(cycles)), color=BLUE, lw=2)
-    known = {key: probability for key, probability in _NAMED.items() if lives[key]}
+    known = {key: probability for key, probability in NAMED_LIVES.items() if lives[key]}
     axes.plot([lives[key] for key in known], [1 - p for p in known.values()], "o", color=BLUE, label="5, 50, 95% fail")
     for place, (key, (low, high)) in enumerate(lives.get("intervals", {}).items()):
         ends, label = [low or cycles[0], high or cycles[-1]], "_" * place + "95% confidence"
-        axes.plot(ends, [1 - _NAMED[key]] * 2, marker="|" if low and high else "", color=DARK, lw=1, label=label)
+        axes.plot(ends, [1 - NAMED_LIVES[key]] * 2, marker="|" if low and high else "", color=DARK, lw=1, label=label)
     if survived:
         axes.axvline(survived, color=ORANGE, ls="--", lw=1.2, label="so far")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
@@ -37,7 +36,7 @@ def tail_chart(life: Life, summary: dict[str, Any]) -> str:
     axes = new_axes(f"life ({lives['unit']})", "probability of a crack")
     axes.set(xscale="log", yscale="log", ylim=(1e-6, 1.5))
     axes.plot(cycles, np.maximum(-np.expm1(-life.hazard(cycles)), 1e-300), color=BLUE, lw=2)
-    points = [(lives[key], p) for key, p in _NAMED.items()] + [
+    points = [(lives[key], p) for key, p in NAMED_LIVES.items()] + [
         (q["life"], q["probability"]) for q in lives["quantiles"]
     ]
     axes.plot(*zip(*(point for point in points if point[0]), strict=True), "o", color=BLUE, label="lives in the table")

@@ -7,6 +7,8 @@ from femfatigue.case.loads import Load
 from femfatigue.case.schema import Case
 from femfatigue.case.vehicles import STANDARD
 from femfatigue.files.report.numbers import measure, number
+from femfatigue.result.figures import NAMED_LIVES
+from femfatigue.result.wording import round_years
 
 _LOAD_UNITS = {"force": (1e3, "kN"), "pressure": (1, "MPa"), "moment": (1e3, "kN·m")}
 _MODELS = {
@@ -51,14 +53,13 @@ def life_rows(lives: dict[str, Any]) -> list[tuple[Any, ...]]:
         own["probability"]: (("life", "quantiles", place, "life"), ("life", "quantiles", place, "standard_error"))
         for place, own in enumerate(lives["quantiles"])
     }
-    for key, probability in ("p05", 0.05), ("p50", 0.5), ("p95", 0.95):
+    for key, probability in NAMED_LIVES.items():
         rows[probability] = ("life", key), ("life", "standard_error", key)
     return [(probability, *rows[probability]) for probability in sorted(rows)]
 
 
 def shown_years(count: int) -> list[int]:
-    step = next(step for step in (1, 2, 5, 10, 20, 50, 100) if count <= step * _MOST_YEARS)
-    return [place for place in range(count) if place in (0, count - 1) or (place + 1) % step == 0]
+    return round_years(count, _MOST_YEARS)
 
 
 def ranked(shares: dict[Any, float], most: int) -> list[Any]:

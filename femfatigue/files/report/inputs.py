@@ -125,7 +125,7 @@ class Inputs:
 
 
 def _series(key: str, series: Series) -> str:
-    source = f"{shown_name(series.file)}: " if series.file else ""
+    source = f"{shown_name(series.read.file)}: " if series.read else ""
     if key == "blocks":
         blocks = zip(*series.columns, strict=True)
         return source + _listed(

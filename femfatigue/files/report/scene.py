@@ -9,14 +9,14 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from femfatigue.arrays import Floats
-from femfatigue.files.picture import ASLANT, density_shade, facing_the_peak, projected
+from femfatigue.files.picture import ASLANT, facing_the_peak, projected
 from femfatigue.files.report.marks import Mark
 from femfatigue.files.report.numbers import Lengths, number
 from femfatigue.files.report.skin import skin_of
 from femfatigue.files.report.still import WIDTH, Frame, palette, png, stills
 from femfatigue.mesh.solid import Mesh
 from femfatigue.result.assessment import Assessment
-from femfatigue.result.legends import DECADES
+from femfatigue.result.legends import DECADES, density_shade
 
 
 @dataclass(frozen=True, eq=False)
