@@ -1,11 +1,13 @@
 """The command line: a thin shell that imports the rest only once it has work to do."""
 
 import argparse
+import gc
 import io
 import json
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from femfatigue.errors import InputError, SolveError
@@ -114,9 +116,24 @@ def _place_or_none(text: str) -> str | int:
     return text.lower() != "false" and _place(text)
 
 
+@contextmanager
+def _importing() -> Iterator[None]:
+    """Modules live to the end, so the garbage collector need not walk them, now or on the way out."""
+    if "numpy" in sys.modules:  # Some other program has called main, and the collector is its own.
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def _run(options: argparse.Namespace) -> None:
-    from femfatigue.files.table import result_table
-    from femfatigue.job import execute
+    with _importing():
+        from femfatigue.files.table import result_table
+        from femfatigue.job import execute
 
     out = options.out or options.case.parent / f"{options.case.stem}-results"
     assessment = execute(

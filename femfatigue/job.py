@@ -18,6 +18,7 @@ from femfatigue.result.provenance import read_with_provenance
 from femfatigue.result.result import Result
 from femfatigue.result.simulation import Simulation, simulate_structures
 from femfatigue.result.solving.solution import solve
+from femfatigue.threads import one_blas_thread
 
 
 def run(
@@ -81,7 +82,7 @@ def execute(
     if out is not None:
         require_writable(out)
     with progress_bar(show_progress) as progress:
-        with _naming(source):
+        with _naming(source), one_blas_thread():
             solution = solve(case, progress, converge)
             assessment = assess(case, condense(case, solution, progress))
         if out is not None:

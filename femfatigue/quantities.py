@@ -4,6 +4,7 @@ import numbers
 import re
 import unicodedata
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
@@ -100,14 +101,38 @@ def _unit_remedy(unit: str, dimension: Dimension) -> str:
     for usual in dimension.usual_units:
         if usual.lower() == unit.lower():
             return f"Capitals matter in units: write {usual}."
-    if _factor(f"{unit} * m / s^2", dimension.unit) or _factor(unit, f"{dimension.unit} * s^2 / m"):
+    if unit not in _USUAL and (
+        _factor(f"{unit} * m / s^2", dimension.unit) or _factor(unit, f"{dimension.unit} * s^2 / m")
+    ):
         return f"It holds a mass where a force belongs: use kgf, tf or lbf, or {', '.join(dimension.usual_units[:3])}."
     return f"Use a unit such as {', '.join(dimension.usual_units)}."
+
+
+def _usual_units() -> dict[str, tuple[str, Fraction]]:
+    """The metric units that most cases keep to. Pint takes half a second to start, and is asked only about others."""
+    lengths = {"m": Fraction(1), "cm": Fraction(1, 100), "mm": Fraction(1, 1000)}
+    prefixes = {"": Fraction(1), "k": Fraction(10**3), "M": Fraction(10**6), "G": Fraction(10**9)}
+    units = {f"{prefix}Pa": ("stress", size) for prefix, size in prefixes.items()}
+    units |= {f"{prefix}N": ("force", size) for prefix, size in prefixes.items()}
+    for name, length in lengths.items():
+        units[name] = "length", length
+        for power in "^", "**":
+            units |= {f"{name}{power}2": ("surface", length**2), f"{name}{power}3": ("volume", length**3)}
+        for prefix, size in prefixes.items():
+            units[f"{prefix}N*{name}"] = "moment", size * length
+            units[f"{prefix}N/{name}^2"] = "stress", size / length**2
+    return units
+
+
+_USUAL = _usual_units()
 
 
 @cache
 def _factor(unit: str, target: str) -> float | None:
     """How many of `target` make one `unit`, or None if that has no meaning."""
+    if unit in _USUAL and target in _USUAL:
+        (kind, size), (wanted, inside) = _USUAL[unit], _USUAL[target]
+        return float(size / inside) if kind == wanted else None
     registry = _registry()
     try:
         return float(registry.Quantity(1.0, unit).m_as(target))

@@ -146,7 +146,7 @@ def test_a_stiffness_that_leaks_force_is_out_of_equilibrium(monkeypatch):
     """Springs to the ground leave no residual: only the reactions show them."""
     mesh, boundary = cube(2)
     leaky = upper_stiffness(mesh, STEEL) + 1e3 * sparse.eye_array(mesh.points.size, format="csr")
-    monkeypatch.setattr(statics, "upper_stiffness", lambda *_: leaky)
+    monkeypatch.setattr(statics, "upper_stiffness", lambda *_: leaky.tobsr((3, 3)))
     with pytest.raises(SolveError, match=r"residual is \S+e-1\d .* \S+e-0[0-4] out of equilibrium"):
         solve_displacements(mesh, STEEL, boundary, random_loads(mesh, 1), "superlu")
 

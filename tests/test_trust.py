@@ -9,7 +9,7 @@ from cases import ROOT, codes, run, small_solid_case, theory_case
 from femfatigue import InputError
 from femfatigue.formats.contents import Block
 from femfatigue.mesh.build import build_mesh
-from femfatigue.result.solving import solid
+from femfatigue.result.solving import solutions
 from femfatigue.stresses import correction, singularities
 from femfatigue.validation.blocks import block_contents, block_mesh
 from femfatigue.validation.solids import PLATE, TORSION, TUBE, integral_from
@@ -41,7 +41,7 @@ def test_the_estimate_is_at_least_a_third_of_the_true_error(tmp_path, problem, k
 def test_iteration_gives_the_estimate_that_factorising_does(tmp_path, monkeypatch):
     tables = solid_case(tmp_path, bar_mesh("tet10", (6, 2, 2)), SHEAR, supports=CLAMPED)
     direct = run(tables).summary["Q_error"]
-    monkeypatch.setattr(solid, "MOST_DIRECT_OPERATIONS", 0)
+    monkeypatch.setattr(solutions, "MOST_DIRECT_OPERATIONS", 0)
     assert run(tables).summary["Q_error"] == pytest.approx(direct, rel=0.05)
     monkeypatch.setattr(correction, "MOST_ITERATIONS", 2)
     assert "did not settle" in run(tables).summary["warnings"][0]["message"]

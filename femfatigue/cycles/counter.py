@@ -10,7 +10,7 @@ import numpy as np
 
 from femfatigue.arrays import Floats, Indices
 from femfatigue.cycles.record import Record
-from femfatigue.cycles.rules import Law, Levels
+from femfatigue.cycles.rules import LONGEST_CHORD, Law, Levels
 from femfatigue.cycles.severity import DEVIATOR, von_mises
 from femfatigue.stresses.source import Chunk
 
@@ -63,6 +63,23 @@ class Counter:
 
     def __call__(self, chunk: Chunk) -> Floats:
         return self.figures(chunk)[..., 0]
+
+    @property
+    def needs_only_the_peak(self) -> bool:
+        """Whether the figures follow from the largest Von Mises stress alone."""
+        swings = isinstance(self.path, Swing) and self.path.mix is None
+        return swings and self.method == LONGEST_CHORD and not self.law.correction
+
+    def of_peaks(self, peaks: Floats) -> Floats:
+        """`figures`, where it `needs_only_the_peak`."""
+        from femfatigue.cycles.rainflow.points import count_record
+
+        field, found = np.zeros((peaks.size, 6, 1)), np.empty((peaks.size, 3))
+        field[:, 0, 0] = peaks.ravel()
+        rules = self.method, self.law, self.levels, found
+        count_record(field, np.zeros((peaks.size, 6)), _THERE_AND_BACK, _THERE_AND_BACK, *rules)
+        found[:, 1] *= self.usual_level
+        return found.reshape(*peaks.shape, 3)
 
     def of_a_spike(self, stress: float) -> float:
         """The equivalent range where each load gives this stress, a moving one for a moment. For rough estimates."""

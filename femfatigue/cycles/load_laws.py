@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 from typing import Protocol
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import gammainccinv, gammaincinv, log_ndtr, ndtr, ndtri, softmax
 
 from femfatigue.arrays import Floats
@@ -35,6 +34,8 @@ class GammaLoads:
     divisible = True
 
     def __init__(self, variation: float, slope: float) -> None:
+        from scipy.optimize import brentq
+
         def log_moment(shape: float, order: int) -> float:
             power = order / slope
             if shape > 1e5 * max(1, power) ** 2:  # Here the two log-gammas would cancel.

@@ -1,16 +1,14 @@
 """The paper's severity: the largest Von Mises stress that a point sees while the load passes."""
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from collections.abc import Callable, Iterable
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from femfatigue.arrays import Floats, Indices
 from femfatigue.machine import core_count
 from femfatigue.progress import Progress, silent
 from femfatigue.stresses.source import Chunk, StressSource
+from femfatigue.threads import in_threads
 
 DEVIATOR = np.array(
     [
@@ -23,7 +21,7 @@ DEVIATOR = np.array(
 )
 """(5, 6): takes a stress to the vector whose length is its Von Mises stress."""
 
-_TENSORS_PER_CHUNK = 150_000
+_TENSORS_PER_CHUNK, _PEAKS_PER_CHUNK = 150_000, 600_000
 _POINTS_PER_CHUNK, _COUNTED_PER_CHUNK = 4_000, 1_000
 
 Severity = Callable[[Chunk], Floats]
@@ -46,20 +44,35 @@ def _squared_von_mises(stress: Floats) -> Floats:
 
 
 def peak_severity(chunk: Chunk) -> Floats:
-    return peak_von_mises(chunk.stress)
+    return np.asarray(np.sqrt(np.concatenate([part.max(axis=2) for part in squared_in_parts(chunk)])))
+
+
+def squared_in_parts(chunk: Chunk) -> Iterable[Floats]:
+    """The squares of the Von Mises stress, (cells, points, states), a few cells at a time."""
+    tensors = chunk.tensors
+    return [_squared_von_mises(tensors)] if isinstance(tensors, np.ndarray) else tensors.squares(DEVIATOR)
 
 
 def sample_severity(
-    source: StressSource, cells: Indices, local: Floats, progress: Progress = silent, severity: Severity = peak_severity
+    source: StressSource,
+    cells: Indices,
+    local: Floats,
+    progress: Progress = silent,
+    severity: Severity = peak_severity,
+    is_quick: bool = False,
 ) -> tuple[Floats, Floats]:
     """The flaw measure and the severity at `local` in each of `cells`, both (cells, points).
 
-    Stresses are streamed: each thread holds one chunk of them at a time.
+    Stresses are streamed: each thread holds one chunk of them at a time. A severity that `is_quick` gets larger ones.
     """
-    most = min(_TENSORS_PER_CHUNK // source.state_count, _POINTS_PER_CHUNK)
-    if severity is not peak_severity:
+    most = min(_PEAKS_PER_CHUNK // source.state_count, _POINTS_PER_CHUNK)
+    if not (is_quick or severity is peak_severity):
         # Counting may take long at each point, so even a few points are shared among the threads.
-        most = min(most, _COUNTED_PER_CHUNK, len(cells) * local.shape[1] // (2 * core_count()))
+        most = min(
+            _TENSORS_PER_CHUNK // source.state_count,
+            _COUNTED_PER_CHUNK,
+            len(cells) * local.shape[1] // (2 * core_count()),
+        )
     size = max(1, most // local.shape[1])
 
     def sample(start: int) -> tuple[Floats, Floats]:
@@ -68,18 +81,8 @@ def sample_severity(
         return chunk.measure, severity(chunk)
 
     found: list[tuple[Floats, Floats]] = []
-    pool = ThreadPoolExecutor(core_count())
-    try:
-        with _libraries().limit(limits=1, user_api="blas"):
-            for part in pool.map(sample, range(0, len(cells), size)):
-                progress("Integrating the stresses", len(found) * size / len(cells))
-                found.append(part)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    for part in in_threads(sample, range(0, len(cells), size)):
+        progress("Integrating the stresses", len(found) * size / len(cells))
+        found.append(part)
     measure, values = zip(*found, strict=True)
     return np.concatenate(measure), np.concatenate(values)
-
-
-@cache
-def _libraries() -> ThreadpoolController:
-    return ThreadpoolController()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -62,6 +62,7 @@ class Element:
         return np.asarray(np.abs(swapped[:, None] - self.natural_nodes).sum(axis=2).argmin(axis=1))
 
 
+@cache
 def gauss_rule(order: int, dimension: int = 3) -> tuple[Floats, Floats]:
     """Points and weights on the unit square or cube, with `order` points along each axis."""
     ticks, weights = skfem.quadrature.get_quadrature_line(2 * order - 1)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from femfatigue.arrays import Floats, Indices
 from femfatigue.mesh.solid import Faces, Mesh
@@ -50,6 +49,8 @@ class Locator:
         return Nearest(which, local, least, float(self._sizes[closest]))
 
     def _within(self, index: int, point: Floats) -> tuple[float, int, Floats]:
+        from scipy.optimize import least_squares
+
         cell, size = self._cells[index : index + 1], self._sizes[index]
 
         def local(free: Floats) -> Floats:

@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeVar
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from femfatigue.arrays import Floats, Indices
 from femfatigue.case.places import Place, Where
 from femfatigue.errors import InputError
+from femfatigue.kept import Kept
 from femfatigue.mesh.locate import Locator
 from femfatigue.mesh.pieces import Box, Pieces
 from femfatigue.mesh.solid import Faces, Mesh
@@ -37,6 +38,8 @@ class Selection:
 class Selector:
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
+        self.kept = Kept()
+        """Selections, and what later stages make of them."""
 
     @cached_property
     def edges(self) -> SurfaceEdges:
@@ -51,6 +54,9 @@ class Selector:
         return Locator(self.mesh, self.mesh.surface)
 
     def select(self, on: Place, key: str) -> Selection:
+        return self.kept.get(on, partial(self._select, on, key))
+
+    def _select(self, on: Place, key: str) -> Selection:
         try:
             if isinstance(on, str):
                 return self._named(on)

@@ -7,7 +7,7 @@ from femfatigue.arrays import Floats
 from femfatigue.case.schema import Case
 from femfatigue.progress import Progress, silent
 from femfatigue.result.bands import BAND_ERROR, in_bands, needs_bands
-from femfatigue.result.comparison import compare
+from femfatigue.result.comparison import Comparison, compare
 from femfatigue.result.counting_checks import of_counting
 from femfatigue.result.failure_map import map_failures
 from femfatigue.result.fit_spread import spread_of
@@ -36,11 +36,12 @@ class Assessment:
     """The loads, over the unit load."""
 
 
-def condense(case: Case, solution: Solution, progress: Progress) -> Stressed:
+def condense(case: Case, solution: Solution, progress: Progress, compares: bool = True) -> Stressed:
     """All that any loading needs of a solution. The stresses themselves can then be let go."""
     found, source, ageing = solution.findings, solution.source, None
     progress("Summing up", None)
-    comparison, own = compare(case, found.integrals), found.integrals
+    own = found.integrals
+    comparison = compare(case, own) if compares else Comparison({}, None, [])
     if needs_bands(case):
         integrals, ageing = in_bands(source, own, progress)
         error = found.error + max(quadrature_error(integrals) - quadrature_error(own), 0)

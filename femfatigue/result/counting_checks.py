@@ -92,5 +92,5 @@ def _across_the_chord(spreads: list[Floats], part: Integral, chunk: Chunk) -> Fl
         for way in np.moveaxis(np.linalg.eigh(deviators @ spread @ deviators.swapaxes(1, 2))[1][..., -2:], 2, 0):
             across = deviators - way[:, :, None] * (way[:, None] @ deviators)
             along = chunk.stress - (np.linalg.pinv(DEVIATOR) @ across)[:, :, None]
-            worst = np.maximum(worst, counter(replace(chunk, stress=along)))
+            worst = np.maximum(worst, counter(replace(chunk, tensors=along)))
     return worst / np.maximum(own, 1e-300)

@@ -11,7 +11,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 from scipy.special import logsumexp
 
 from femfatigue.arrays import Floats
@@ -73,7 +72,7 @@ def spread_of(source: StressSource, part: Integral) -> Spread | None:
                 flaws.case, table.model_copy(update={"slope": float(slope)}), flaws.mix, flaws.spectrum
             )
             row += np.log(sample_severity(*points, severity=counter)[1][:, 0] + 1e-300) - logs[first]
-    sums = CubicSpline(nodes, nodes[:, None] * log_ranges)(np.maximum(slopes, _LEAST_SLOPE)).T
+    sums = _at_slopes(nodes, nodes[:, None] * log_ranges, slopes)
     scatter = Weibull(scatters, PROBABILITY) if fit.weibull_modulus else Lognormal(scatters, PROBABILITY)
     return Spread(slopes, sums - slopes * log_strengths - math.log(CYCLES), np.log(weights)[:, None], scatter, nodes)
 
@@ -136,6 +135,12 @@ def _log_hazard(
         if spread is None:
             parts.append(partial(known, part, exposures(np.array([part.population.table.slope]))))
         else:
-            weights = CubicSpline(spread.nodes, np.eye(_SLOPES))(np.maximum(spread.slopes, _LEAST_SLOPE)).T
+            weights = _at_slopes(spread.nodes, np.eye(_SLOPES), spread.slopes)
             parts.append(partial(drawn, spread, exposures(spread.nodes), weights))
     return lambda cycles: np.logaddexp.reduce([own(cycles) for own in parts], axis=0)
+
+
+def _at_slopes(nodes: Floats, values: Floats, slopes: Floats) -> Floats:
+    from scipy.interpolate import CubicSpline
+
+    return np.asarray(CubicSpline(nodes, values)(np.maximum(slopes, _LEAST_SLOPE)).T)

@@ -53,3 +53,11 @@ class Gauge:
             points = np.searchsorted(totals, totals[-1] * (np.arange(count) + 0.5) / count)
             found.append(part.measure.pieces.in_cells(*part.cubature.at(points)))
         return found
+
+    def caught(self, stresses: Sequence[Floats], states: Indices) -> float:
+        """About what part of the hazard some states cause, from the Von Mises stresses in all at `sample`."""
+        parts = []
+        for part, own in zip(self._integrals, stresses, strict=True):
+            ratios = own[:, states].max(axis=1) / np.maximum(own.max(axis=1), 1e-300)
+            parts.append(self.at_points(part).sum() * np.mean(ratios ** self.exponent(part)))
+        return float(sum(parts))

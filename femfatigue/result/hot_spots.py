@@ -6,6 +6,7 @@ and they are 1% of the structure's size apart. For peaks that are a fifth of it 
 
 from collections.abc import Mapping, Sequence
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from femfatigue.result.integral import Integral
 
 DIP, APART, LEAST_SHARE, MOST_SPOTS = 0.05, 0.01, 0.005, 10
 FAR, FAR_DIP = 0.2, 0.02
+_LAST: WeakKeyDictionary[Mesh, tuple[Floats, Floats, Indices]] = WeakKeyDictionary()
+"""Each mesh's last severity, positions and peaks. Most fatigue laws on one structure have the same."""
 
 
 def hot_spots(
@@ -28,14 +31,18 @@ def hot_spots(
     severity, positions = _where_flaws_are(mesh, integrals, nodal_severity)
     if not severity.any():
         return []
-    peaks = _peaks(severity, positions / mesh.extent, _neighbours(mesh))
+    before = _LAST.get(mesh)
+    if not (before and np.array_equal(before[0], severity) and np.array_equal(before[1], positions)):
+        before = _LAST[mesh] = severity, positions, _peaks(severity, positions / mesh.extent, _neighbours(mesh))
+    peaks = before[2]
     at_nodes = np.where(mesh.is_node, severity[mesh.cells], 0)
     exponent = min(part.population.steepest_exponent for part in integrals)
     weights = (at_nodes / np.maximum(at_nodes.max(axis=1, keepdims=True), 1e-300)) ** exponent
     weights *= (in_cells / np.maximum(weights.sum(axis=1), 1))[:, None]
     shares = np.bincount(peaks[mesh.cells].ravel(), weights.ravel(), mesh.size)
     # Mirror images tie but for round-off, and then go by their place.
-    ranked = np.lexsort([*positions.round(9).T[::-1], -shares.round(6)])[:MOST_SPOTS]
+    tops = np.flatnonzero(shares)
+    ranked = tops[np.lexsort([*positions[tops].round(9).T[::-1], -shares[tops].round(6)])[:MOST_SPOTS]]
     return [
         {
             "position": positions[node].round(12).tolist(),
@@ -91,8 +98,10 @@ def _peaks(severity: Floats, positions: Floats, links: Indices) -> Indices:
         peak = further
 
     links = links[peak[links[:, 0]] != peak[links[:, 1]]]
-    links = links[np.argsort(-severity[links].min(axis=1))]
-    passes = links[np.sort(np.unique(np.sort(peak[links]), axis=0, return_index=True)[1])]
+    links = links[np.argsort(-np.minimum(*severity[links.T]))]
+    first, second = peak[links.T]
+    pairs = np.minimum(first, second) * len(peak) + np.maximum(first, second)
+    passes = links[np.sort(np.unique(pairs, return_index=True)[1])]
     joined = np.arange(len(severity))
 
     def top(node: int) -> int:

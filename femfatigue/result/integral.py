@@ -10,15 +10,15 @@ from scipy.special import logsumexp
 
 from femfatigue.arrays import Floats, Indices
 from femfatigue.case.schema import Case
-from femfatigue.cycles.counter import Swing
-from femfatigue.cycles.severity import Severity, sample_severity
+from femfatigue.cycles.counter import Counter, Swing
 from femfatigue.mesh.selection import Selector
 from femfatigue.mesh.sizing import Grid
 from femfatigue.mesh.solid import Mesh
 from femfatigue.progress import Progress, silent
 from femfatigue.result.populations import Population
+from femfatigue.result.sampling import sample
 from femfatigue.stresses.beam_theory import BeamTheoryStresses, Theory
-from femfatigue.stresses.measure import FlawMeasure, MeasuredStresses
+from femfatigue.stresses.measure import FlawMeasure
 from femfatigue.stresses.source import StressSource
 from femfatigue.weakest_link.cubature import Cubature, adapt, power
 from femfatigue.weakest_link.hazard import Hazard, WeibullHazard, hazard_of
@@ -42,7 +42,7 @@ class Integral:
     def mesh(self) -> Mesh:
         return self.measure.pieces.mesh
 
-    @property
+    @cached_property
     def specimens(self) -> Floats:
         """The points' weights, in specimens."""
         return self.cubature.weights / self.population.specimen_size
@@ -61,7 +61,9 @@ class Integral:
         reached = np.zeros(rows.shape, bool)
         for vertex in vertices.swapaxes(0, 1):
             reached |= np.abs(pieces.mesh.points[rows] - vertex[:, None]).max(axis=2) < pieces.mesh.tolerance
-        return np.union1d(pieces.nodes[flawed[: pieces.whole]], rows[reached & flawed[pieces.whole :, None]])
+        nodes = np.zeros(pieces.mesh.size, bool)
+        nodes[pieces.nodes[flawed[: pieces.whole]]] = nodes[rows[reached & flawed[pieces.whole :, None]]] = True
+        return np.flatnonzero(nodes)
 
     def hottest(self, nodal_severity: Floats) -> float:
         """The largest severity where there are flaws, at a node or an integration point."""
@@ -90,11 +92,12 @@ class Integral:
         )
         return [hazard_of(log_damage[band == i], specimens[band == i], scatter) for i in range(len(floors))]
 
-    def resampled(self, source: StressSource, severity: Severity | None = None) -> "Integral":
-        """With other stresses, or another severity than the population's, at the same points."""
-        stresses, cubature = MeasuredStresses(source, self.measure), self.cubature
-        found = sample_severity(stresses, cubature.cells, cubature.local, severity=severity or self.population.severity)
-        return self.with_severity(found[1])
+    def resampled(self, source: StressSource, alternate: bool = False) -> "Integral":
+        """With other stresses at the same points, or with their `alternate` states."""
+        return self.with_severity(self.sampled(source, self.population.counter, alternate))
+
+    def sampled(self, source: StressSource, counter: Counter | None, alternate: bool = False) -> Floats:
+        return sample(source, self.measure, counter, self.cubature.cells, self.cubature.local, alternate=alternate)[1]
 
     def with_severity(self, severity: Floats) -> "Integral":
         return replace(self, cubature=replace(self.cubature, severity=severity))
@@ -152,9 +155,9 @@ def integrate_population(
     has_path = flaws.counter is not None and not isinstance(flaws.counter.path, Swing)
     if jumps := has_path or bool(flaws.table.cut_off_cycles):
         tolerance = max(tolerance, COUNTED_TOLERANCE if has_path else CUT_OFF_TOLERANCE)
-    sample = partial(sample_severity, MeasuredStresses(source, measure), progress=progress, severity=flaws.severity)
+    sampler = partial(sample, source, measure, flaws.counter, progress=progress)
     fit, slope = (
-        partial(adapt, sample, len(measure.pieces), skewed=measure.pieces.collapsed, jumps=jumps),
+        partial(adapt, sampler, len(measure.pieces), skewed=measure.pieces.collapsed, jumps=jumps),
         flaws.table.slope,
     )
     if isinstance(flaws.scatter, Weibull):

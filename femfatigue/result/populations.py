@@ -95,6 +95,13 @@ class Population:
         return max(1, self.table.slope / max(rise, self.table.slope / LARGEST_EXPONENT))
 
     def measure(self, selector: Selector) -> FlawMeasure:
+        """The same one for all populations that lie alike on this mesh."""
+        table = self.table
+        density = (id(table.flaw_density),) if callable(table.flaw_density) else table.flaw_density
+        key = self.index, self.on_surface, repr((table.on, table.exclude, self.case.supports)), density
+        return selector.kept.get(key, partial(self._measure, selector))
+
+    def _measure(self, selector: Selector) -> FlawMeasure:
         mesh, on = selector.mesh, self.table.on
         whole = Pieces.of(mesh, mesh.surface if self.on_surface else np.arange(len(mesh.cells)))
         pieces = whole if on is None else self._selected(selector, on, "on")

@@ -11,6 +11,7 @@ from femfatigue.cycles.severity import peak_von_mises, sample_severity
 from femfatigue.progress import Progress
 from femfatigue.result.gauge import Gauge
 from femfatigue.result.integral import Integral
+from femfatigue.stresses.in_service import InService
 from femfatigue.stresses.source import Chunk, StressSource
 
 NO_RANGE = 1e-200
@@ -52,11 +53,18 @@ def at_nodes(source: StressSource, integrals: Sequence[Integral], progress: Prog
         return np.concatenate([peak[..., None], *(counter.figures(chunk) for counter in counters)], axis=2)
 
     cells = np.arange(len(mesh.cells))
-    if not counters:
-        severity = mesh.nodal_mean(sample_severity(source, cells, mesh.local_nodes(cells), progress)[1])
-        return AtNodes(severity, [severity] * len(integrals))
-    found = sample_severity(source, cells, mesh.local_nodes(cells), progress, figures)[1]
+
+    def peaks() -> Floats:
+        return sample_severity(source, cells, mesh.local_nodes(cells), progress)[1]
+
+    if all(counter.needs_only_the_peak for counter in counters):
+        peak = source.kept.get("at nodes", peaks) if isinstance(source, InService) else peaks()
+        found = np.concatenate([peak[..., None], *(counter.of_peaks(peak) for counter in counters)], axis=2)
+    else:
+        found = sample_severity(source, cells, mesh.local_nodes(cells), progress, figures)[1]
     severity, *counted = map(mesh.nodal_mean, np.moveaxis(found, 2, 0))
+    if not counters:
+        return AtNodes(severity, [severity] * len(integrals))
     return AtNodes(severity, counted[::3], np.max(counted[1::3], axis=0), np.max(counted[2::3], axis=0))
 
 

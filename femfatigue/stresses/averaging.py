@@ -27,28 +27,28 @@ _MIRRORED = np.array([[0, 0, 0, 1, 0, 1], [0, 0, 0, 1, 1, 0], [0, 0, 0, 0, 1, 1]
 def averaged(source: StressSource, basis: Basis, length: float, held: Flags, solver: str) -> InterpolatedStresses:
     local, weights = gauss_rule(4)
 
-    def blocks(cells: Indices, low: Indices, high: Indices) -> Floats:
+    def blocks(cells: Indices) -> Floats:
         geometry, values = basis.geometry(cells, local[None]), basis.values(cells, local[None])
         values = np.broadcast_to(values, (len(cells), *values.shape[1:]))
         terms = np.concatenate([values[:, :, None], length * geometry.gradients], axis=2)
         terms = (terms * np.sqrt(np.abs(geometry.jacobian) * weights)[..., None, None]).reshape(
             len(cells), -1, terms.shape[3]
         )
-        return np.asarray((terms.swapaxes(1, 2) @ terms)[np.arange(len(cells))[:, None], low, high])
+        return np.asarray((terms.swapaxes(1, 2) @ terms)[:, *np.triu_indices(terms.shape[2])])
 
     sums = np.zeros((basis.size, 6, source.state_count))
     for cells in basis.mesh.batches(int(np.clip(_TENSORS_AT_ONCE / len(weights) / source.state_count, 1, 256))):
         chunk = source.chunk(cells, local[None])
         weighted = basis.values(cells, local[None]) * (chunk.measure * weights)[..., None]
         np.add.at(sums, basis.cells[cells], (weighted.swapaxes(1, 2)[:, None] @ chunk.stress).swapaxes(1, 2))
-    upper, odd = upper_triangle(basis, 1, blocks), _odd_components(basis.mesh, held)
+    upper, odd = upper_triangle(basis, 1, blocks).tocsr(), _odd_components(basis.mesh, held)
     odd = basis.held(odd) if isinstance(basis, EnrichedBasis) else odd
     patterns, pattern_of = np.unique(odd, axis=1, return_inverse=True)
     for pattern, zero in enumerate(patterns.T):
         free = np.flatnonzero(~zero)
-        with factorise(upper[free][:, free], solver) as solve:
+        with factorise(upper[free][:, free].tobsr((1, 1)), solver) as solve:
             for component in np.flatnonzero(pattern_of == pattern):
-                sums[free, component] = solve(np.asfortranarray(sums[free, component])).reshape(len(free), -1)
+                sums[free, component] = solve(sums[free, component])
                 sums[zero, component] = 0
     return InterpolatedStresses(basis, basis.cells, sums)
 

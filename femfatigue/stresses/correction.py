@@ -32,9 +32,7 @@ def corrected(
 
     def guess(residual: Floats) -> Floats:
         step = np.zeros_like(residual)
-        step[stiffness.free] = stiffness.solve(np.asfortranarray(residual[stiffness.free])).reshape(
-            len(stiffness.free), -1
-        )
+        step[:start] = stiffness.solve(residual[:start])
         step[start:] = (inverses @ residual[start:].reshape(len(inverses), 3, -1)).reshape(-1, residual.shape[1])
         step[fixed] = 0
         return step

@@ -17,6 +17,6 @@ def solid_frames(source: FiniteElementStresses, states: Indices, positions: Floa
     for start in range(0, len(states), _AT_ONCE):
         some = source.only(states[start : start + _AT_ONCE])
         stress = np.concatenate([some.chunk(cells, mesh.local_nodes(cells)).stress for cells in mesh.batches()])
-        for index, state in enumerate(states[start : start + _AT_ONCE]):
+        for index, moved in enumerate(some.nodal(slice(None)).T):
             nodal = np.column_stack([mesh.nodal_mean(stress[:, component, :, index]) for component in range(6)])
-            yield Frame(float(positions[start + index]), nodal, source.displacements[:, state].reshape(-1, 3))
+            yield Frame(float(positions[start + index]), nodal, moved.reshape(-1, 3))

@@ -1,7 +1,9 @@
 """A case's materials, supports and loads on one mesh."""
 
 from collections.abc import Iterable
+from copy import copy
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from scipy import sparse
@@ -32,6 +34,14 @@ class Problem:
                 where = selector.select(load.on, key := f"loads.{name}.on")
                 self.fixed_loads[name] = unit_forces(self.mesh, load, where, key).times(case.share(load))
         require_held(self.mesh, self.held)
+
+    def for_case(self, case: Case) -> Self:
+        """For a case with the same structure and loads."""
+        if case is self.case:
+            return self
+        other = copy(self)
+        other.case = case
+        return other
 
     @cached_property
     def route(self) -> Route:

@@ -1,6 +1,7 @@
 """A force on a rectangular footprint that follows a path over any surface."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from femfatigue.arrays import Floats
 from femfatigue.case.loads import Load
 from femfatigue.errors import InputError
+from femfatigue.kept import Kept
 from femfatigue.mesh.pieces import Pieces
 from femfatigue.mesh.selection import Selector
 from femfatigue.mesh.soundness import place
@@ -38,6 +40,7 @@ class Route:
 
     def __init__(self, selector: Selector, load: Load, points: Floats, key: str) -> None:
         self._selector, self._load, self._key = selector, load, key
+        self._kept = Kept()
         self._offsets = [-load.track / 2, load.track / 2] if load.track else [0.0]
         self.least_covered = 1.0
         """The least part of the footprint that has been on the surface, at the positions asked for so far."""
@@ -58,6 +61,9 @@ class Route:
 
     def unit_forces(self, centre: float) -> Forces:
         """What overhangs the ends of an open path is not on the structure."""
+        return self._kept.get(float(centre), partial(self._unit_forces, centre))
+
+    def _unit_forces(self, centre: float) -> Forces:
         length, width = self._load.footprint
         parts, area, nominal = [], 0.0, 0.0
         for leg, lap in product(self._legs, [-self.length, 0, self.length] if self._is_closed else [0]):

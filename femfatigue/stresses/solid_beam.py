@@ -10,7 +10,7 @@ from femfatigue.progress import Progress, silent
 from femfatigue.stresses.beam_load import footprint_loads
 from femfatigue.stresses.finite_element import FiniteElementStresses
 from femfatigue.stresses.material import Elastic
-from femfatigue.stresses.statics import solve_displacements
+from femfatigue.stresses.statics import factorised
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,8 @@ class SolidBeam:
 
     def solve(self, mesh: Mesh, positions: Floats, progress: Progress = silent) -> FiniteElementStresses:
         loads = footprint_loads(mesh, self.footprint, np.array(self.direction), positions)
-        displacements = solve_displacements(mesh, self.material, simple_supports(mesh), loads, self.solver, progress)
-        return FiniteElementStresses(mesh, self.material, displacements)
+        with factorised(mesh, self.material, simple_supports(mesh), self.solver, progress) as stiffness:
+            return FiniteElementStresses(mesh, self.material, *stiffness.mixed_displacements(loads, progress))
 
 
 def simple_supports(mesh: Mesh) -> Indices:

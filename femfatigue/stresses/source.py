@@ -1,9 +1,21 @@
 """The first seam: all that later stages know of where stresses come from."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from femfatigue.arrays import Floats, Indices
+
+
+class Deferred(Protocol):
+    """Stresses that are found when asked for, since their peak costs much less than all of them."""
+
+    def whole(self) -> Floats: ...
+
+    def squares(self, matrix: Floats) -> Iterator[Floats]:
+        """(cells, points, states), a few cells at a time: the squared length of `matrix` times the stress."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,12 +26,16 @@ class Chunk:
     """(cells, points, 3), in m."""
     measure: Floats
     """(cells, points): flaw measure for each unit of local measure. Times a rule's weight, it weighs the point."""
-    stress: Floats
-    """(cells, 6, points, states), in MPa for a unit load; xx, yy, zz, xy, yz, xz."""
+    tensors: Floats | Deferred
     positions: Floats | None = None
     """(states,) or (cells, points, states): how far along its path a moving load is, if it is to be counted."""
     steady: Floats | None = None
     """(cells, 6, points, 1), in MPa under the steady loads as written, if a mean stress is to be found."""
+
+    @property
+    def stress(self) -> Floats:
+        """(cells, 6, points, states), in MPa for a unit load; xx, yy, zz, xy, yz, xz."""
+        return self.tensors if isinstance(self.tensors, np.ndarray) else self.tensors.whole()
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """Solve K u = f for many loads with one factorisation, and check every solution."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,14 +12,16 @@ from femfatigue.arrays import Floats, Indices
 from femfatigue.errors import SolveError
 from femfatigue.mesh.solid import Basis
 from femfatigue.progress import Progress, silent
-from femfatigue.stresses.assembly import symmetric_product, upper_stiffness
+from femfatigue.stresses.assembly import hold, symmetric_product, upper_stiffness
 from femfatigue.stresses.factorisation import Solve, factorise
 from femfatigue.stresses.material import Elastic
+from femfatigue.stresses.mixing import Mix, spanning
+from femfatigue.threads import in_threads
 
 LOADS_PER_BLOCK = 64
 TOLERANCE = 1e-5
 """On the residual and on equilibrium, relative to the load."""
-_PROJECTIONS = 12
+_PROJECTIONS, _BAND = 12, 2048
 
 
 def solve_displacements(
@@ -31,9 +34,8 @@ def solve_displacements(
 
 @dataclass(frozen=True, eq=False)
 class Stiffness:
-    free: Indices
     solve: Solve
-    """On the free unknowns, and unchecked."""
+    """Unchecked. The loads on the fixed unknowns must be zero."""
     check: "SolutionCheck"
     fixed: Indices
     at_supports: sparse.csr_array
@@ -47,13 +49,34 @@ class Stiffness:
         return largest.reshape(-1, 3)
 
     def displacements(self, loads: sparse.csc_array, progress: Progress = silent) -> Floats:
-        displacements = np.zeros(loads.shape)
-        for start in range(0, loads.shape[1], LOADS_PER_BLOCK):
-            progress("Solving", start / loads.shape[1])
-            block = slice(start, start + LOADS_PER_BLOCK)
-            displacements[self.free, block] = self.solve(loads[:, block][self.free].toarray(order="F"))
-            self.check.require(displacements[:, block], loads[:, block])
+        displacements = self._unchecked(loads, progress)
+        self.check.require(displacements, loads)
         return displacements
+
+    def mixed_displacements(self, loads: sparse.csc_array, progress: Progress = silent) -> tuple[Floats, Mix | None]:
+        """Of fewer loads if there are some that these are mixed from, with that mix."""
+        fewer, mix = spanning(loads)
+        displacements = self._unchecked(fewer, progress)
+        self.check.require(displacements, loads, mix)
+        return displacements, mix
+
+    def _unchecked(self, loads: sparse.csc_array, progress: Progress) -> Floats:
+        displacements, count = np.zeros(loads.shape), loads.shape[1]
+        size = math.ceil(count / math.ceil(count / LOADS_PER_BLOCK))
+        for start in range(0, count if loads.count_nonzero() else 0, size):
+            progress("Solving", start / count)
+            forces = loads[:, start : start + size].toarray(order="F")
+            forces[self.fixed] = 0
+            _copy_in_bands(displacements[:, start : start + size], self.solve(forces))
+        displacements[self.fixed] = 0
+        return displacements
+
+
+def _copy_in_bands(target: Floats, source: Floats) -> None:
+    """From one order in memory to the other, which is slow unless each band stays in the cache."""
+    bands = (slice(start, start + _BAND) for start in range(0, len(target), _BAND))
+    for _ in in_threads(lambda band: np.copyto(target[band], source[band]), bands):
+        pass
 
 
 @contextmanager
@@ -62,14 +85,11 @@ def factorised(
 ) -> Iterator[Stiffness]:
     progress("Assembling the stiffness", None)
     upper = upper_stiffness(basis, material)
-    free = np.setdiff1d(np.arange(upper.shape[0]), fixed)
-    check = SolutionCheck(basis.mesh.points, upper, fixed)
-    own = sparse.csr_array((upper.diagonal()[fixed], (np.arange(len(fixed)), fixed)), (len(fixed), upper.shape[0]))
-    at_supports = upper[fixed] + upper[:, fixed].T - own
-    upper = upper[free][:, free]
+    at_supports = hold(upper, fixed)
+    check = SolutionCheck(basis.mesh.points, upper, fixed, at_supports)
     progress("Factorising", None)
     with factorise(upper, solver) as solve:
-        yield Stiffness(free, solve, check, fixed, at_supports)
+        yield Stiffness(solve, check, fixed, at_supports)
 
 
 class SolutionCheck:
@@ -80,26 +100,29 @@ class SolutionCheck:
     underestimate the norm tenfold is 6e-11.
     """
 
-    def __init__(self, points: Floats, upper: sparse.csr_array, fixed: Indices) -> None:
+    def __init__(self, points: Floats, upper: sparse.bsr_array, fixed: Indices, at_supports: sparse.csr_array) -> None:
+        """The unknowns `fixed` have been cut out of `upper`, and `at_supports` are the rows that they had."""
         self._projections = np.random.default_rng(0).standard_normal((upper.shape[0], _PROJECTIONS))
         self._projections[fixed] = 0
         motions = np.pad(rigid_motions(points), [(0, upper.shape[0] - points.size), (0, 0)])
-        at_supports = np.zeros_like(motions)
-        at_supports[fixed] = motions[fixed]
         # The reactions are K u − f at the supports, so loads plus reactions are K u there and f elsewhere.
-        self._off_supports = motions - at_supports
-        self._on_displacements = symmetric_product(upper, np.hstack([self._projections, at_supports]))
+        self._on_displacements = np.hstack(
+            [symmetric_product(upper, self._projections), at_supports.T @ motions[fixed]]
+        )
+        motions[fixed] = 0
+        self._off_supports = motions
 
-    def errors(self, displacements: Floats, loads: sparse.csc_array) -> tuple[Floats, Floats]:
+    def errors(self, displacements: Floats, loads: sparse.csc_array, mix: Mix | None = None) -> tuple[Floats, Floats]:
         """For each load, the relative residual and the largest unbalanced force or moment."""
-        internal, reactions = np.hsplit(displacements.T @ self._on_displacements, [_PROJECTIONS])
+        products = self._on_displacements.T @ displacements
+        internal, reactions = np.hsplit((mix.of(products) if mix else products).T, [_PROJECTIONS])
         residual = np.sqrt(np.mean((internal - loads.T @ self._projections) ** 2, axis=1))
         imbalance = np.abs(reactions + loads.T @ self._off_supports).max(axis=1)
         tiny = np.finfo(float).tiny
         return residual / (np.sqrt(loads.power(2).sum(axis=0)) + tiny), imbalance / (abs(loads).sum(axis=0) + tiny)
 
-    def require(self, displacements: Floats, loads: sparse.csc_array) -> None:
-        residual, imbalance = (error.max() for error in self.errors(displacements, loads))
+    def require(self, displacements: Floats, loads: sparse.csc_array, mix: Mix | None = None) -> None:
+        residual, imbalance = (error.max() for error in self.errors(displacements, loads, mix))
         if not (residual <= TOLERANCE and imbalance <= TOLERANCE):
             raise SolveError(
                 f"The finite-element solution cannot be trusted: its residual is {residual:.1e} of the load and it is "

@@ -12,9 +12,9 @@ from functools import partial
 from itertools import product
 
 import numpy as np
-from scipy.special import logsumexp
 
 from femfatigue.arrays import Floats, Indices
+from femfatigue.weakest_link.logs import log_sum
 
 Sampler = Callable[[Indices, Floats], tuple[Floats, Floats]]
 """Takes cells and local points, (cells or 1, points, 3). Gives the measure's density and s, both (cells, points)."""
@@ -74,7 +74,7 @@ class Cubature:
         return self.cells[patches], (self.low[patches] + self.size[patches] * _POINTS[within])[:, None]
 
     def log_integral(self, integrand: Integrand) -> float:
-        return float(logsumexp(_log_integrand(self.weights, self.severity, integrand)))
+        return float(log_sum(_log_integrand(self.weights, self.severity, integrand)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,8 +104,8 @@ def adapt(
     examine = partial(_examine, sample, integrand, skewed)
     patches = examine(np.arange(cell_count), np.zeros((1, 3)), np.ones((1, 3)))
     while True:
-        log_error = logsumexp(patches.log_error)
-        error = float(np.exp(min(log_error - logsumexp(patches.log_integral), 700)))
+        log_error = log_sum(patches.log_error)
+        error = float(np.exp(np.minimum(log_error - log_sum(patches.log_integral), 700)))
         room = cell_count + MOST_EXTRA_PATCHES - len(patches.cells)
         if error <= tolerance * (1 + jumps * (len(patches.cells) - cell_count) / _PATIENCE) or room <= 0:
             return Cubature(patches.cells, patches.low, patches.size, patches.weights, patches.severity, error)
@@ -152,7 +152,7 @@ def _examine(
         new_values = _log_integrand(*sample(cells, low[:, None] + size[:, None] * new.reshape(count, -1, 3)), integrand)
         own_values = log_values[np.arange(count)[:, None, None], own]
         lines = np.concatenate([own_values, new_values.reshape(count, 3, -1)], axis=2)
-        return logsumexp(own_values, axis=2, b=_GAUSS_WEIGHTS), logsumexp(lines, axis=2, b=_FINE_WEIGHTS)
+        return _log_mean(own_values, _GAUSS_WEIGHTS), _log_mean(lines, _FINE_WEIGHTS)
 
     heaviest = log_values.argmax(axis=1)
     coarse, fine = along_lines(heaviest)
@@ -162,10 +162,15 @@ def _examine(
         log_change = np.maximum(log_change, np.logaddexp(0, _log_difference(*others) - coarse))
 
     weights = size.prod(axis=1, keepdims=True) * _WEIGHTS
-    log_integral = logsumexp(log_values + np.log(weights), axis=1)
+    log_integral = log_sum(log_values + np.log(weights), axis=1)
     log_error = _log_difference(log_integral + log_change.sum(axis=1), log_integral)
     low, size = np.broadcast_to(low, (count, 3)), np.broadcast_to(size, (count, 3))
     return _Patches(cells, low, size, measure * weights, severity, log_integral, log_error, log_change.argmax(axis=1))
+
+
+def _log_mean(logs: Floats, weights: Floats) -> Floats:
+    """Over a short last axis, which NumPy reduces far more slowly than a first one."""
+    return log_sum(np.ascontiguousarray(np.moveaxis(logs + np.log(weights), -1, 0)), axis=0)
 
 
 def _log_integrand(measure: Floats, severity: Floats, integrand: Integrand) -> Floats:

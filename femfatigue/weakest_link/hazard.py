@@ -5,13 +5,12 @@ The damage is a field times a number, the exposure, which is Σ P^α over the lo
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
-from scipy.special import logsumexp
 
 from femfatigue.arrays import Floats
+from femfatigue.weakest_link.logs import log_sum
 from femfatigue.weakest_link.roots import first_reaching
 from femfatigue.weakest_link.scatter import Scatter, Weibull
 
@@ -39,7 +38,7 @@ def hazard_of(log_damage: Floats, specimens: Floats, scatter: Scatter) -> Hazard
     """From the damage at unit exposure at some points, and their weights divided by a specimen's size."""
     log_damage, specimens = log_damage[specimens > 0], specimens[specimens > 0]
     if isinstance(scatter, Weibull):
-        return WeibullHazard(float(logsumexp(scatter.log_hazard(log_damage) + np.log(specimens))), scatter)
+        return WeibullHazard(float(log_sum(scatter.log_hazard(log_damage) + np.log(specimens))), scatter)
     return GeneralHazard(log_damage, specimens, scatter)
 
 
@@ -100,9 +99,11 @@ class GeneralHazard:
 
     def _integral(self, log_exposure: Floats) -> Floats:
         terms = np.clip(self._scatter.log_hazard(self._log_damage + log_exposure[:, None]), -1e4, 1e3)
-        return np.asarray(np.clip(logsumexp(terms + self._log_weights, axis=1), _LOG_NEGLIGIBLE - 1, LOG_CERTAIN + 1))
+        return np.asarray(np.clip(log_sum(terms + self._log_weights, axis=1), _LOG_NEGLIGIBLE - 1, LOG_CERTAIN + 1))
 
-    def _tabulate(self, nodes: Floats) -> PchipInterpolator:
+    def _tabulate(self, nodes: Floats) -> Any:
+        from scipy.interpolate import PchipInterpolator
+
         values, unsettled = self._integral(nodes), np.arange(len(nodes) - 1)
         for _ in range(int(math.log2(1e9))):
             middles = (nodes[unsettled] + nodes[unsettled + 1]) / 2

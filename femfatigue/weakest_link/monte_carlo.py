@@ -6,9 +6,9 @@ the memory grows with the life. Batches are added until the standard error is sm
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from femfatigue.arrays import Floats
 from femfatigue.cycles.random_loads import RandomLoading
@@ -27,7 +27,7 @@ _LOG_HIGHEST = 3.2
 class SampledLife(Life):
     """A table of ln(−ln P(survival)) against ln n, continued in straight lines beyond its ends."""
 
-    table: PchipInterpolator
+    table: Any
     errors: Floats
     """The standard error of each entry."""
     sequences: int
@@ -114,6 +114,8 @@ class _Tally:
 
     def life(self) -> SampledLife | None:
         """None if the failures all lie beyond the range of floats."""
+        from scipy.interpolate import PchipInterpolator
+
         failed, squared = self._sums / self.sequences
         usable = (np.diff(failed, prepend=1e-150) > 1e-9 * np.minimum(failed, 1 - failed)) & (failed < 1 - 1e-12)
         if usable.sum() < 2:

@@ -8,8 +8,9 @@ coarsest mesh. They are added without their signs, so that they cannot hide each
 import math
 from dataclasses import dataclass, replace
 
-from femfatigue.arrays import Floats
+from femfatigue.arrays import Floats, Indices
 from femfatigue.case.schema import Case
+from femfatigue.kept import NOTHING, Kept
 from femfatigue.mesh.ibeam import IBeam
 from femfatigue.mesh.selection import Selector
 from femfatigue.mesh.sizing import GradedGrid, Grid
@@ -36,7 +37,8 @@ _FINEST_SECTION = 4
 class SolvedBeam:
     grid: Grid
     passage: Passage
-    source: FiniteElementStresses
+    elastic: FiniteElementStresses
+    source: InService
     integrals: list[Integral]
     exponent: float
     """k: the power to which stress enters the hazard, at the life at 5%."""
@@ -64,28 +66,28 @@ def solid_beam_of(case: Case) -> SolidBeam:
     )
 
 
-def refine_beam(case: Case, progress: Progress) -> SolvedBeam:
+def refine_beam(case: Case, progress: Progress, kept: Kept = NOTHING) -> SolvedBeam:
     beam, (grid, passage) = solid_beam_of(case), beam_plan(case)
     require_room(case, grid, passage, beam.solver)
-    study = _Study(beam, populations_of(case), progress)
+    trials = _Trials(beam, populations_of(case), progress, kept)
     mesh_is_free = not (case.structure.divisions or case.structure.element_size)
 
     alternate = passage.positions()[passage.alternate()]
-    coarse = study.log_hazard(grid.neighbour(), alternate)
-    tolerance = TOLERANCE * max(1, study.exponent / 20)
+    coarse = trials.log_hazard(grid.neighbour(), alternate)
+    tolerance = TOLERANCE * max(1, trials.exponent / 20)
     section_error, corner_change = 0.0, None
     if isinstance(grid, GradedGrid):
         allowed = tolerance / 2 if mesh_is_free else math.inf
-        pilot, coarse, section_error = study.section(grid.neighbour(), alternate, coarse, allowed)
-        corner_change = _expm1(study.log_hazard(replace(pilot, corner_scale=CORNER_SCALE), alternate) - coarse)
+        pilot, coarse, section_error = trials.section(grid.neighbour(), alternate, coarse, allowed)
+        corner_change = _expm1(trials.log_hazard(replace(pilot, corner_scale=CORNER_SCALE), alternate) - coarse)
         grid = pilot.finer()
         require_room(case, grid, passage, beam.solver)
 
     mesh_changed = step_changed = True
     while True:
-        source, integrals = study.solve(grid, passage.positions())
-        fewer = InService(source, passage.positions()).only(passage.alternate())
-        with_all, with_alternate = study.gauge(integrals), study.gauge([part.resampled(fewer) for part in integrals])
+        elastic, source, integrals = trials.solve(grid, passage.positions(), passage.alternate())
+        with_all = trials.gauge(integrals)
+        with_alternate = trials.gauge([part.resampled(source, alternate=True) for part in integrals])
         step_error = _remaining(with_all - with_alternate, passage.length / passage.steps, grid.beam)
         if mesh_changed:
             change = (with_alternate if step_changed else with_all) - coarse
@@ -96,28 +98,32 @@ def refine_beam(case: Case, progress: Progress) -> SolvedBeam:
         next_grid = grid.finer() if mesh_changed and isinstance(grid, GradedGrid) else grid
         next_passage = passage.finer() if step_changed else passage
         unfinished = mesh_changed or step_changed
-        if not (unfinished and within_reach(next_grid, next_passage, beam.solver, source)):
+        if not (unfinished and within_reach(next_grid, next_passage, beam.solver, elastic)):
             errors = mesh_error + section_error, step_error, unfinished, corner_change
-            return SolvedBeam(grid, passage, source, integrals, study.exponent, *errors)
+            return SolvedBeam(grid, passage, elastic, source, integrals, trials.exponent, *errors)
         grid, passage, coarse = next_grid, next_passage, with_all
-        del source, fewer
+        del elastic, source
 
 
-class _Study:
+class _Trials:
     """Solves on any grid, and tells solutions apart by their hazard at the life at 5% under a constant load."""
 
-    def __init__(self, beam: SolidBeam, populations: list[Population], progress: Progress) -> None:
-        self._beam, self._populations, self._progress = beam, populations, progress
+    def __init__(self, beam: SolidBeam, populations: list[Population], progress: Progress, kept: Kept) -> None:
+        self._beam, self._populations, self._progress, self._kept = beam, populations, progress, kept
         self._modulus = self.exponent = 0.0
 
-    def solve(self, grid: Grid, positions: Floats) -> tuple[FiniteElementStresses, list[Integral]]:
+    def solve(
+        self, grid: Grid, positions: Floats, alternate: Indices | None = None
+    ) -> tuple[FiniteElementStresses, InService, list[Integral]]:
         def progress(activity: str, fraction: float | None) -> None:
             self._progress(f"{grid.cell_count:,} elements, {len(positions):,} positions: {activity.lower()}", fraction)
 
-        source = self._beam.solve(grid.mesh(), positions, progress)
-        return source, integrate(
-            InService(source, positions), Selector(source.mesh), self._populations, QUADRATURE_TOLERANCE, progress
-        )
+        def solved() -> tuple[FiniteElementStresses, InService, Selector]:
+            elastic = self._beam.solve(grid.mesh(), positions, progress)
+            return elastic, InService(elastic, positions, alternate=alternate), Selector(elastic.mesh)
+
+        elastic, source, selector = self._kept.get((grid, positions.tobytes(), alternate is None), solved)
+        return elastic, source, integrate(source, selector, self._populations, QUADRATURE_TOLERANCE, progress)
 
     def gauge(self, integrals: list[Integral]) -> float:
         """ln H, less a constant. It is taken from the life, with the first solution's slope of ln H against ln n."""
@@ -128,7 +134,7 @@ class _Study:
         return -self._modulus * gauge.log_life(integrals)
 
     def log_hazard(self, grid: Grid, positions: Floats) -> float:
-        return self.gauge(self.solve(grid, positions)[1])
+        return self.gauge(self.solve(grid, positions)[2])
 
     def section(
         self, grid: GradedGrid, positions: Floats, current: float, tolerance: float

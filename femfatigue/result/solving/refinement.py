@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial, reduce
+from pathlib import Path
 
 import numpy as np
 
 from femfatigue.arrays import Floats
 from femfatigue.case.schema import Case
 from femfatigue.errors import InputError
+from femfatigue.kept import NOTHING, Kept
 from femfatigue.machine import available_memory
 from femfatigue.mesh.selection import Selector
 from femfatigue.mesh.sizing import GradedGrid
@@ -38,25 +41,25 @@ class Refined:
     stopped_short: bool = False
 
 
-def refine(case: Case, progress: Progress) -> Refined:
+def refine(case: Case, progress: Progress, kept: Kept = NOTHING) -> Refined:
     if case.structure.cad:
-        return _cad(case, progress)
+        return _cad(case, progress, kept)
     if case.structure.shape:
-        return _beam(case, progress)
+        return _beam(case, progress, kept)
     progress("Reading the mesh", None)
-    file = open_mesh(case)
+    file = kept.get("file", partial(open_mesh, case))
     mesh, size = file.mesh, case.structure.element_size
     splits = max(0, math.ceil(math.log2(mesh.cell_sizes.max() / size) - 1e-6)) if size else 0
-    _require_room(case, mesh, splits)
-    for _ in range(splits):
-        mesh = subdivide(mesh)
-    return Refined(_solve(case, mesh, progress), file.warnings)
+    if splits and "split" not in kept:
+        _require_room(case, mesh, splits)
+    mesh = kept.get("split", lambda: reduce(lambda coarser, _: subdivide(coarser), range(splits), file.mesh))
+    return Refined(_solve(case, mesh, progress, kept), file.warnings)
 
 
-def _beam(case: Case, progress: Progress) -> Refined:
+def _beam(case: Case, progress: Progress, kept: Kept) -> Refined:
     grid = first_grid(case)
     require_room(case, grid, first_passage(case), choose_solver())
-    solved = _solve(case, grid.mesh(), progress)
+    solved = _solve(case, kept.get(grid, grid.mesh), progress, kept)
     while (
         isinstance(grid, GradedGrid)
         and not case.structure.element_size
@@ -66,21 +69,25 @@ def _beam(case: Case, progress: Progress) -> Refined:
         if grid.cell_count > MOST_ELEMENTS / 4:
             return Refined(solved, [], stopped_short=True)
         # Only the span is refined, so once that stops paying, what is left lies in the section.
-        if (solved := _solve(case, grid.mesh(), progress)).mesh_error > 0.8 * before:
+        if (solved := _solve(case, kept.get(grid, grid.mesh), progress, kept)).mesh_error > 0.8 * before:
             break
     return Refined(solved, [])
 
 
-def _cad(case: Case, progress: Progress) -> Refined:
-    structure, sizes = case.structure, np.empty((0, 4))
+def _cad(case: Case, progress: Progress, kept: Kept) -> Refined:
+    """The first case's last mesh is kept. The next cases start from it, and refine it only if they must."""
+    structure, follows = case.structure, "refined" in kept
     assert structure.cad is not None
     most, tolerance = structure.max_elements or MOST_ELEMENTS, structure.tolerance or TOLERANCE
     progress("Meshing the part", None)
-    mesh = mesh_cad(structure.cad, structure.element_size, None)
+    mesh, sizes, first_turn = (kept if follows else NOTHING).get(
+        "refined", partial(_first_cad_mesh, structure.cad, structure.element_size)
+    )
     if structure.max_elements and len(mesh.cells) > most:
         raise InputError(f"structure.max_elements: the first mesh already has {len(mesh.cells):,}. Allow more.")
-    for turn in range(_MOST_ROUNDS):
-        solved = _solve(case, mesh, progress)
+    for turn in range(first_turn, _MOST_ROUNDS):
+        own = kept if follows and turn == first_turn else kept.another()
+        solved, last = _solve(case, mesh, progress, own), (mesh, sizes, turn)
         # On a coarse mesh, the cells at a singularity may be all that matter, so at first they are refined too.
         counted = _regular(solved) if turn >= _BLIND_ROUNDS else np.ones(len(mesh.cells))
         # The quadrature's error may be large at a cut-off, and no finer mesh would mend that.
@@ -99,7 +106,14 @@ def _cad(case: Case, progress: Progress) -> Refined:
         if len(mesh.cells) > most or _bytes(case, mesh, 0) > available_memory():
             break
         sizes = finer
+    if not follows:
+        kept.get("refined", lambda: last)
+        kept.take_over(own)
     return Refined(solved, [], stopped_short=unfinished)
+
+
+def _first_cad_mesh(path: Path, size: float | None) -> tuple[Mesh, Floats, int]:
+    return mesh_cad(path, size, None), np.empty((0, 4)), 0
 
 
 def _regular(solved: Solved) -> Floats:
@@ -129,9 +143,14 @@ def _smaller_sizes(solved: Solved, counted: Floats, marked: float, probes: list[
     return np.asarray(np.column_stack([mesh.points, sizes])[np.isfinite(sizes)])
 
 
-def _solve(case: Case, mesh: Mesh, progress: Progress) -> Solved:
-    _require_room(case, mesh, 0)
-    problem = Problem(case, Selector(mesh))
+def _solve(case: Case, mesh: Mesh, progress: Progress, kept: Kept) -> Solved:
+    def posed() -> tuple[Problem, Kept]:
+        _require_room(case, mesh, 0)
+        return Problem(case, Selector(mesh)), kept.another()
+
+    require_countable(case, len(mesh.cells))
+    first, on_this_mesh = kept.get(mesh, posed)
+    problem = first.for_case(case)
     # A slip in these should not wait for the solution.
     locate_probes(case, mesh)
     for flaws in populations_of(case):
@@ -140,7 +159,7 @@ def _solve(case: Case, mesh: Mesh, progress: Progress) -> Solved:
     def report(activity: str, fraction: float | None) -> None:
         progress(f"{len(mesh.cells):,} elements: {activity.lower()}", fraction)
 
-    return solve_solid(problem, first_passage(case), choose_solver(), report)
+    return solve_solid(problem, first_passage(case), choose_solver(), report, on_this_mesh)
 
 
 def _bytes(case: Case, mesh: Mesh, splits: int) -> float:

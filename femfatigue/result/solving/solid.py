@@ -5,15 +5,16 @@ tried for a few of the positions that matter most. The step's error shows when e
 """
 
 import math
+from contextlib import closing
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from femfatigue.arrays import Floats, Indices
 from femfatigue.case.schema import Case
-from femfatigue.cycles.severity import peak_severity, von_mises
+from femfatigue.cycles.severity import von_mises
+from femfatigue.kept import NOTHING, Kept
 from femfatigue.machine import available_memory
-from femfatigue.mesh.enrichment import EnrichedBasis
 from femfatigue.progress import Progress
 from femfatigue.result.gauge import Gauge
 from femfatigue.result.integral import Integral, integrate, quadrature_error
@@ -22,26 +23,19 @@ from femfatigue.result.solving import blind_spots
 from femfatigue.result.solving.channels import Tie, tie_channels
 from femfatigue.result.solving.plan import MOST_AUTOMATIC_WORK
 from femfatigue.result.solving.probes import locate_probes
-from femfatigue.stresses.assembly import upper_stiffness
-from femfatigue.stresses.averaging import averaged
-from femfatigue.stresses.correction import corrected
+from femfatigue.result.solving.solutions import Solutions
 from femfatigue.stresses.finite_element import FiniteElementStresses
 from femfatigue.stresses.in_service import InService
-from femfatigue.stresses.interpolated import InterpolatedStresses
-from femfatigue.stresses.memory import factor_cost
 from femfatigue.stresses.passage import Passage
 from femfatigue.stresses.problem import Problem
-from femfatigue.stresses.statics import Stiffness, factorised, solve_displacements
 
 QUADRATURE_TOLERANCE, SMALL_MESH_TOLERANCE = 0.002, 2e-5
 STEP_TOLERANCE = 0.005
-MOST_DIRECT_OPERATIONS = 4e11
-"""Up to here the richer basis is factorised. Beyond, it is solved by iteration."""
 _SMALL_MESH = 10_000
 _TRIED_POSITIONS, _FINEST_STEP = 12, 1 / 20
+_AS_GOOD = 0.8
+"""Positions serve if they cause this part of the hazard that the best ones cause."""
 _SAFETY, _UNSIGNED = 1.5, 0.25
-
-Stresses = FiniteElementStresses | InterpolatedStresses
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,19 +90,13 @@ def error_from(before: Floats, after: Floats) -> float:
     return float(_SAFETY * whole + _UNSIGNED * np.abs(after - before).sum() / max(totals))
 
 
-def solve_solid(problem: Problem, passage: Passage | None, solver: str, progress: Progress) -> Solved:
-    case, mesh, material = problem.case, problem.mesh, problem.material
-    richer = EnrichedBasis(mesh)
-    fixed = np.flatnonzero(richer.held(problem.held))
-    size, operations = factor_cost(mesh, 3 * richer.size, solver)
-    direct = operations < MOST_DIRECT_OPERATIONS and size < available_memory() / 4
-    # Assembling takes more memory than the matrix keeps, so it comes before the factors are there.
-    progress("Assembling the stiffness", None)
-    upper = None if direct else upper_stiffness(richer, material)
-
-    with factorised(mesh, material, np.flatnonzero(problem.held), solver, progress) as stiffness:
+def solve_solid(
+    problem: Problem, passage: Passage | None, solver: str, progress: Progress, kept: Kept = NOTHING
+) -> Solved:
+    case, mesh = problem.case, problem.mesh
+    with closing(Solutions(problem, solver, progress, kept)) as solutions:
         while True:
-            unit = unit_solution(problem, passage, stiffness, solver, progress)
+            unit = unit_solution(solutions, passage)
             elastic, source, integrals = unit.elastic, unit.source, unit.integrals
             gauge = Gauge(integrals)
             step_error = _step_error(case, passage, source, integrals, gauge)
@@ -125,17 +113,9 @@ def solve_solid(problem: Problem, passage: Passage | None, solver: str, progress
             passage = passage.finer()
 
         progress("Estimating the error", None)
-        tried = _weightiest_states(source, gauge) if passage else np.arange(source.state_count)
-        loads = problem.varying_loads(richer, source.positions[tried])
-        reactions = stiffness.reactions(elastic.displacements[:, tried], loads[: mesh.points.size])
-        if upper is not None:
-            better, settled = corrected(upper, fixed, loads, elastic.displacements[:, tried], stiffness)
-    if direct:
-        better, settled = solve_displacements(richer, material, fixed, loads, solver), True
-    del upper, stiffness
+        tried = _tried_states(source, gauge, kept) if passage else np.arange(source.state_count)
+        enriched, improved, reactions, settled = solutions.enriched(elastic, source, tried)
 
-    enriched = FiniteElementStresses(richer, material, better)
-    improved = replace(source, varying=_averaged(problem, enriched, solver), positions=source.positions[tried])
     tie = tie_channels(case, mesh, enriched)
     pairs = [_before_and_after(part, source, tried, improved, tie) for part in integrals]
     shares = [gauge.in_cells(parts) for parts in zip(*pairs, strict=True)]
@@ -148,26 +128,16 @@ def solve_solid(problem: Problem, passage: Passage | None, solver: str, progress
     return Solved(elastic, unit.steady, source, integrals, unit.tie, problem, passage, step_error, *estimate)
 
 
-def unit_solution(
-    problem: Problem, passage: Passage | None, stiffness: Stiffness, solver: str, progress: Progress
-) -> UnitSolution:
-    case, mesh = problem.case, problem.mesh
-    positions = passage.positions() if passage else np.arange(len(case.cycles.channels) or 1.0, dtype=float)
-    displacements = stiffness.displacements(problem.varying_loads(mesh, positions), progress)
-    elastic = FiniteElementStresses(mesh, problem.material, displacements)
-    steady = FiniteElementStresses(mesh, problem.material, stiffness.displacements(problem.steady_load()))
-    for_the_mean = _averaged(problem, steady, solver) if case.needs_steady_stress else None
-    source, tie = (
-        InService(_averaged(problem, elastic, solver), positions, for_the_mean),
-        tie_channels(case, mesh, elastic),
-    )
+def unit_solution(solutions: Solutions, passage: Passage | None) -> UnitSolution:
+    problem = solutions.problem
+    elastic, steady, source = solutions.plain(passage)
+    tie = tie_channels(problem.case, problem.mesh, elastic)
     populations, tolerance = (
-        populations_of(case, tie.mix),
-        quadrature_tolerance(len(mesh.cells) * len(positions)),
+        populations_of(problem.case, tie.mix),
+        quadrature_tolerance(len(problem.mesh.cells) * source.state_count),
     )
-    return UnitSolution(
-        elastic, steady, source, integrate(source, problem.selector, populations, tolerance, progress), tie
-    )
+    integrals = integrate(source, problem.selector, populations, tolerance, solutions.progress)
+    return UnitSolution(elastic, steady, source, integrals, tie)
 
 
 def quadrature_tolerance(work: int) -> float:
@@ -181,21 +151,15 @@ def _before_and_after(
     """At the tried states, on the mesh itself and with one more degree. A gauge's reading changes too."""
     flaws = part.population
     if len(tried) == source.state_count:
-        return part, part.resampled(improved, replace(flaws, mix=tie.mix).severity)
+        return part, part.with_severity(part.sampled(improved, replace(flaws, mix=tie.mix).counter))
     if not flaws.case.counts_passages:
         return part.resampled(source.only(tried)), part.resampled(improved)
     # A few positions make no passage to count, so the counted ranges are taken to change as the peaks do.
     whole, before, after = (
-        np.maximum(part.resampled(own, peak_severity).cubature.severity, 1e-100)
-        for own in (source, source.only(tried), improved)
+        np.maximum(part.sampled(own, None), 1e-100) for own in (source, source.only(tried), improved)
     )
     counted, steeper = part.cubature.severity * before / whole, (flaws.table.knee_slope or 0) / flaws.table.slope
     return part.with_severity(counted), part.with_severity(counted * (after / before) ** max(steeper, 1))
-
-
-def _averaged(problem: Problem, elastic: FiniteElementStresses, solver: str) -> Stresses:
-    length = problem.case.averaging_length
-    return averaged(elastic, elastic.basis, length, problem.held, solver) if length else elastic
 
 
 def _step_error(
@@ -203,7 +167,7 @@ def _step_error(
 ) -> float:
     if passage is None:
         return 0
-    fewer = gauge.in_cells([part.resampled(source.only(passage.alternate())) for part in integrals]).sum()
+    fewer = gauge.in_cells([part.resampled(source, alternate=True) for part in integrals]).sum()
     change = abs(max(gauge.in_cells(integrals).sum(), 1e-300) / max(fewer, 1e-300) - 1)
     return float(change * (1 if passage.length / passage.steps <= case.vehicle.footprint[0] / 4 else 2))
 
@@ -216,10 +180,14 @@ def _probe_changes(case: Case, plain: FiniteElementStresses, enriched: FiniteEle
     return changes
 
 
-def _weightiest_states(source: InService, gauge: Gauge) -> Indices:
-    """A few, spread over the passage as the hazard that each state causes is."""
+def _tried_states(source: InService, gauge: Gauge, kept: Kept) -> Indices:
+    """A few, spread over the passage as the hazard that each state causes is; or an earlier case's, if they do."""
     if source.state_count <= _TRIED_POSITIONS:
         return np.arange(source.state_count)
-    worst = [von_mises(source.chunk(*points).stress)[:, 0].argmax(axis=1) for points in gauge.sample(300)]
+    stresses = [von_mises(source.chunk(*points).stress)[:, 0] for points in gauge.sample(300)]
     levels = (np.arange(_TRIED_POSITIONS) + 0.5) / _TRIED_POSITIONS
-    return np.unique(np.quantile(np.concatenate(worst), levels, method="nearest"))
+    own = np.unique(np.quantile(np.concatenate(stresses).argmax(axis=1), levels, method="nearest"))
+    earlier = kept.get(("tried", source.positions.tobytes()), lambda: own)
+    return (
+        earlier if earlier is own or gauge.caught(stresses, earlier) >= _AS_GOOD * gauge.caught(stresses, own) else own
+    )

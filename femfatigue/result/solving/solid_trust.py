@@ -12,10 +12,10 @@ from femfatigue.mesh.soundness import place
 from femfatigue.result.caution import UNCONVERGED, Caution, percent
 from femfatigue.result.gauge import Gauge
 from femfatigue.result.integral import Integral
+from femfatigue.result.solving.convergence import Convergence
 from femfatigue.result.solving.refinement import TOLERANCE, Refined
 from femfatigue.result.solving.singular import singular_in_solution
 from femfatigue.result.solving.solid import Solved
-from femfatigue.result.solving.study import Study
 from femfatigue.stresses.supports import rigid_parts
 
 _LARGE_MOTION = 0.1
@@ -59,7 +59,7 @@ def of_import(case: Case, integrals: Sequence[Integral], error: float) -> list[C
     return [*found, *_odd_size(mesh)]
 
 
-def with_study(given: list[Caution], study: Study, raises_the_error: bool) -> list[Caution]:
+def with_convergence(given: list[Caution], study: Convergence, raises_the_error: bool) -> list[Caution]:
     messages = []
     if len(study.levels) == 1:
         messages.append(
@@ -185,8 +185,8 @@ def _odd_size(mesh: Mesh) -> Iterator[Caution]:
 
 
 def _large_motion(solved: Solved) -> Iterator[Caution]:
-    displacements, problem = solved.elastic.displacements, solved.problem
-    largest = problem.case.magnitude * max(displacements.max(), -displacements.min())
+    problem = solved.problem
+    largest = problem.case.magnitude * solved.elastic.largest_displacement
     if largest > _LARGE_MOTION * problem.mesh.extent:
         message = (
             f"The structure moves by {largest:.3g} m and is {problem.mesh.extent:.3g} m across, beyond linear "

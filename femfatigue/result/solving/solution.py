@@ -11,6 +11,7 @@ from femfatigue.arrays import Floats, Indices
 from femfatigue.case.schema import Case
 from femfatigue.cycles.severity import DEVIATOR
 from femfatigue.errors import InputError
+from femfatigue.kept import NOTHING, Kept
 from femfatigue.mesh.selection import Selector
 from femfatigue.mesh.solid import Mesh
 from femfatigue.progress import Progress
@@ -21,13 +22,13 @@ from femfatigue.result.populations import populations_of
 from femfatigue.result.solving import beam_trust, solid_trust
 from femfatigue.result.solving.beam_refinement import SolvedBeam, refine_beam
 from femfatigue.result.solving.channels import tie_channels
+from femfatigue.result.solving.convergence import Convergence, converge_on
 from femfatigue.result.solving.mesh_file import open_mesh
 from femfatigue.result.solving.plan import beam_plan, require_room
 from femfatigue.result.solving.probes import Reading, read_probes
 from femfatigue.result.solving.refinement import refine
 from femfatigue.result.solving.singular import singular_in_import
 from femfatigue.result.solving.solid import Solved, quadrature_tolerance
-from femfatigue.result.solving.study import Study, run_study
 from femfatigue.stresses.averaging import averaged
 from femfatigue.stresses.factorisation import choose_solver
 from femfatigue.stresses.frames import solid_frames
@@ -52,7 +53,7 @@ class Findings:
     counts: dict[str, int] = field(default_factory=dict)
     """What the summary's `size` holds beyond the mesh's own figures."""
     loads: dict[str, dict[str, Any]] = field(default_factory=dict)
-    study: Study | None = None
+    study: Convergence | None = None
 
     @property
     def mesh(self) -> Mesh:
@@ -67,35 +68,34 @@ class Solution:
     findings: Findings
 
 
-def solve(case: Case, progress: Progress, converge: bool = False) -> Solution:
+def solve(case: Case, progress: Progress, converge: bool = False, kept: Kept = NOTHING) -> Solution:
+    """`kept` holds what was solved for other cases, which must all have this one's `structure_key`."""
     if case.is_imported or case.structure.model != "finite-element":
         if converge:
             raise InputError("converge: only a finite-element solution of our own can be refined. Leave it out.")
-        return _imported(case, progress) if case.is_imported else _theory(case, progress)
-    solution, solved = _beam(case, progress) if case.is_plain_beam else _solid(case, progress)
+        return _imported(case, progress, kept) if case.is_imported else _theory(case, progress)
+    solution, solved = _beam(case, progress, kept) if case.is_plain_beam else _solid(case, progress, kept)
     if not converge:
         return solution
     found = solution.findings
-    study = run_study(case, solved, found.counts, progress)
+    study = converge_on(case, solved, found.counts, progress)
     # With no limit there is no distance from it, and the run's own estimate stands.
     error = found.error if study.singular else max(found.error, study.error)
-    warnings = solid_trust.with_study(found.warnings, study, error > found.error)
+    warnings = solid_trust.with_convergence(found.warnings, study, error > found.error)
     return replace(solution, findings=replace(found, study=study, error=error, warnings=warnings))
 
 
-def _beam(case: Case, progress: Progress) -> tuple[Solution, Solved | SolvedBeam]:
-    solved = refine_beam(case, progress)
-    source, positions = solved.source, solved.passage.positions()
+def _beam(case: Case, progress: Progress, kept: Kept) -> tuple[Solution, Solved | SolvedBeam]:
+    solved = refine_beam(case, progress, kept)
+    source, positions = solved.elastic, solved.passage.positions()
     shown, counts = _shown(case, positions), {"unknowns": source.mesh.points.size, "positions": len(positions)}
     probes = read_probes(case, source.mesh, source)
     findings = Findings(solved.integrals, solved.error, beam_trust.of_solid(case, solved), probes, counts)
-    return Solution(
-        InService(source, positions), partial(solid_frames, source, shown, positions[shown]), findings
-    ), solved
+    return Solution(solved.source, partial(solid_frames, source, shown, positions[shown]), findings), solved
 
 
-def _solid(case: Case, progress: Progress) -> tuple[Solution, Solved | SolvedBeam]:
-    refined = refine(case, progress)
+def _solid(case: Case, progress: Progress, kept: Kept) -> tuple[Solution, Solved | SolvedBeam]:
+    refined = refine(case, progress, kept)
     solved, mesh, positions = refined.solved, refined.solved.problem.mesh, refined.solved.source.positions
     counts = {"unknowns": mesh.points.size} | ({"positions": len(positions)} if solved.passage else {})
     loads = {
@@ -111,10 +111,11 @@ def _solid(case: Case, progress: Progress) -> tuple[Solution, Solved | SolvedBea
     return Solution(solved.source, partial(solid_frames, solved.elastic, shown, positions[shown]), findings), solved
 
 
-def _imported(case: Case, progress: Progress) -> Solution:
+def _imported(case: Case, progress: Progress, kept: Kept) -> Solution:
     progress("Reading the stresses", None)
-    file = open_mesh(case)
-    mesh, selector, parts = file.mesh, Selector(file.mesh), np.zeros((2, *file.mesh.cells.shape, 6))
+    file = kept.get("file", partial(open_mesh, case))
+    mesh, selector = file.mesh, kept.get("selector", partial(Selector, file.mesh))
+    parts = np.zeros((2, *mesh.cells.shape, 6))
     for name, values in file.stresses.items():
         parts[int(case.loads[name].steady)] += values
     varying, steady = (InterpolatedStresses.at_cell_nodes(mesh, values) for values in parts)
@@ -127,9 +128,11 @@ def _imported(case: Case, progress: Progress) -> Solution:
     def seen(own: InterpolatedStresses) -> InterpolatedStresses:
         return averaged(own, mesh, length, held, choose_solver()) if length else own
 
-    source = InService(
-        seen(states), np.arange(float(states.state_count)), seen(steady) if case.needs_steady_stress else None
-    )
+    def in_service() -> InService:
+        positions = np.arange(float(states.state_count))
+        return InService(seen(states), positions, seen(steady) if case.needs_steady_stress else None)
+
+    source = kept.get(("source", case.needs_steady_stress), in_service)
     tie = tie_channels(case, mesh, states)
     populations, tolerance = populations_of(case, tie.mix), quadrature_tolerance(len(mesh.cells))
     integrals = integrate(source, selector, populations, tolerance, progress)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -20,11 +21,11 @@ from femfatigue.result.populations import populations_of
 from femfatigue.result.solving.beam_refinement import QUADRATURE_TOLERANCE, SolvedBeam, solid_beam_of
 from femfatigue.result.solving.singular import singular_in_solution
 from femfatigue.result.solving.solid import Solved, unit_solution
+from femfatigue.result.solving.solutions import Solutions
 from femfatigue.stresses.factorisation import choose_solver
 from femfatigue.stresses.in_service import InService
 from femfatigue.stresses.memory import factor_cost, solid_bytes
 from femfatigue.stresses.problem import Problem
-from femfatigue.stresses.statics import factorised
 
 REFINEMENTS = 2
 MOST_OPERATIONS, MOST_WORK = 3e13, 2e8
@@ -41,7 +42,7 @@ class Level:
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class Convergence:
     levels: list[Level]
     """The run's own first."""
     modulus: float
@@ -86,7 +87,7 @@ class Study:
         return last + (last - before) / ((self.rate or math.inf) - 1)
 
 
-def run_study(case: Case, solved: Solved | SolvedBeam, counts: dict[str, int], progress: Progress) -> Study:
+def converge_on(case: Case, solved: Solved | SolvedBeam, counts: dict[str, int], progress: Progress) -> Convergence:
     gauge = Gauge(solved.integrals)
 
     def level(sizes: dict[str, int], integrals: Sequence[Integral]) -> Level:
@@ -101,7 +102,7 @@ def run_study(case: Case, solved: Solved | SolvedBeam, counts: dict[str, int], p
         progress(f"Refining for the study: {activity.lower()}", fraction)
 
     finer = _finer_solids(solved, report) if isinstance(solved, Solved) else _finer_beams(case, solved, report)
-    return Study(
+    return Convergence(
         [level(counts, solved.integrals), *(level(*found) for found in finer)],
         gauge.modulus,
         isinstance(solved, Solved) and bool(singular_in_solution(solved)),
@@ -118,8 +119,8 @@ def _finer_solids(solved: Solved, progress: Progress) -> Iterator[tuple[dict[str
         if not room or 50 * operations > MOST_OPERATIONS or 8 * len(mesh.cells) * positions > MOST_WORK:
             return
         problem = Problem(case, Selector(mesh := subdivide(mesh)))
-        with factorised(mesh, problem.material, np.flatnonzero(problem.held), solver, progress) as stiffness:
-            integrals = unit_solution(problem, passage, stiffness, solver, progress).integrals
+        with closing(Solutions(problem, solver, progress, enriches=False)) as solutions:
+            integrals = unit_solution(solutions, passage).integrals
         yield {"positions": len(passage.positions())} if passage else {}, integrals
 
 
