@@ -55,6 +55,16 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--converge", action="store_true", help="solve again on finer meshes, and extrapolate")
     run.set_defaults(action=_run)
 
+    study = command("study", "run many cases on Dask, into one table and plots")
+    study.add_argument("study", type=Path, metavar="STUDY.toml", help="a base case with a grid, or a list of cases")
+    study.add_argument("--out", type=Path, metavar="DIR", help="folder for the results (default: STUDY-results)")
+    where = study.add_mutually_exclusive_group()
+    where.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster that you trust (default: a local one)")
+    where.add_argument(
+        "--workers", type=_count, metavar="N", help="local processes (default: as cores and memory allow)"
+    )
+    study.set_defaults(action=_study)
+
     new = command("new", "write a commented case file: the paper's beam, or a start for your mesh")
     new.add_argument("folder", type=Path, metavar="DIR", help="folder for case.toml")
     new.add_argument(
@@ -108,6 +118,12 @@ def _add_table_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sheet", type=_place, help="a workbook's sheet, by name or by number from 1")
 
 
+def _count(text: str) -> int:
+    if not (text.isdecimal() and len(text) < 5 and 1 <= int(text) <= 1024):
+        raise argparse.ArgumentTypeError("give a whole number from 1 to 1024")
+    return int(text)
+
+
 def _place(text: str) -> str | int:
     return int(text) if text.isdecimal() and len(text) < 9 and int(text) else text
 
@@ -142,6 +158,21 @@ def _run(options: argparse.Namespace) -> None:
     print(f"{result_table(assessment)}\n\nResults are in {out}")
     if not options.no_report:
         print(f"Open {out / 'report.html'} in a browser, or run: femfatigue view {_quoted(out)}")
+
+
+def _study(options: argparse.Namespace) -> None:
+    with _importing():
+        from femfatigue.studies.running import run_study
+        from femfatigue.studies.store import TABLE
+        from femfatigue.studies.table import as_text
+
+    out = options.out or options.study.parent / f"{options.study.stem}-results"
+    study = run_study(options.study, out, options.scheduler, options.workers)
+    count, failed = len(study.rows), sum(bool(row.error) for row in study.rows)
+    earlier = f"{study.resumed:,} of {count:,} cases were finished before. " * bool(study.resumed)
+    print(f"{as_text(study.parameters, study.rows)}\n\n{earlier}The table and the plots are in {out}")
+    if failed:
+        raise SolveError(f"{failed:,} of {count:,} cases failed. Each one's error is in its row of {out / TABLE}.")
 
 
 def _view(options: argparse.Namespace) -> None:

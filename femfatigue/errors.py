@@ -7,3 +7,6 @@ class InputError(ValueError):
 
 class SolveError(RuntimeError):
     """A solution failed its own checks, so no life is given."""
+
+
+OUT_OF_MEMORY = "Memory ran out. Close other programs, or take a coarser mesh or step."

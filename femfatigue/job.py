@@ -9,7 +9,7 @@ from typing import Any
 
 from femfatigue.arguments import counts
 from femfatigue.case.reader import read_case
-from femfatigue.errors import InputError, SolveError
+from femfatigue.errors import OUT_OF_MEMORY, InputError, SolveError
 from femfatigue.files.staging import require_writable
 from femfatigue.progress import progress_bar, silent
 from femfatigue.result.assessment import Assessment, assess, condense
@@ -107,4 +107,4 @@ def _naming(source: Path | Mapping[str, Any]) -> Iterator[None]:
     except (InputError, SolveError) as error:
         raise type(error)(f"{file}{error}") from None
     except MemoryError:
-        raise SolveError(f"{file}Memory ran out. Close other programs, or take a coarser mesh or step.") from None
+        raise SolveError(f"{file}{OUT_OF_MEMORY}") from None

@@ -9,9 +9,13 @@ _CONTAINER_LIMITS = Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memo
 
 
 def core_count() -> int:
-    """Threads to start: one for each usable core, but at most 8, since each holds a chunk of stresses."""
+    """Threads to start: one for each usable core, but at most 8, since each holds a chunk of stresses.
+
+    OMP_NUM_THREADS lowers it, as it does the solver's. Batch systems and Dask set that.
+    """
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(usable, 8)
+    wanted = os.environ.get("OMP_NUM_THREADS", "").strip()
+    return min(usable, 8, int(wanted) or 8 if wanted.isdecimal() else 8)
 
 
 def available_memory() -> int:

@@ -19,6 +19,7 @@ STAGES = [
     "result",
     "files",
     "job",
+    "studies",
     "validation",
     "cli",
 ]

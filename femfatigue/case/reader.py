@@ -18,9 +18,9 @@ from femfatigue.text import read_text
 MOST_BYTES = 1_000_000
 
 
-def read_case(source: Path | Mapping[str, Any]) -> Case:
-    """Paths in a file are relative to it; in a case built in code, to the working folder."""
-    tables, folder = (_read_tables(source), source.parent) if isinstance(source, Path) else (dict(source), Path())
+def read_case(source: Path | Mapping[str, Any], folder: Path = Path()) -> Case:
+    """Paths in a file are relative to it; in a case built in code, to `folder`."""
+    tables, folder = (read_tables(source), source.parent) if isinstance(source, Path) else (dict(source), folder)
     try:
         case = Case.model_validate(tables, context=folder)
         require_consistent(case)
@@ -37,7 +37,7 @@ def with_cycles(case: Case, cycles: Mapping[str, Any]) -> Case:
     return read_case(dict(case) | {"probes": probes, "cycles": cycles})
 
 
-def _read_tables(path: Path) -> dict[str, Any]:
+def read_tables(path: Path) -> dict[str, Any]:
     if path.is_dir():
         raise InputError(f"is a folder. Give the case file in it, such as {path / 'case.toml'}.")
     # Text pasted from a page or a PDF brings spaces that TOML does not count as such.

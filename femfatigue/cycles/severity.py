@@ -44,10 +44,19 @@ def _squared_von_mises(stress: Floats) -> Floats:
 
 
 def peak_severity(chunk: Chunk) -> Floats:
-    return np.asarray(np.sqrt(np.concatenate([part.max(axis=2) for part in squared_in_parts(chunk)])))
+    return np.asarray(np.sqrt(np.concatenate([part.max(axis=2) for part in _squared_in_parts(chunk)])))
 
 
-def squared_in_parts(chunk: Chunk) -> Iterable[Floats]:
+def two_peaks(fewer: Indices | None, chunk: Chunk) -> Floats:
+    """(cells, points, 2): over all the states, and over `fewer` of them."""
+    parts = []
+    for squares in _squared_in_parts(chunk):
+        peak = squares.max(axis=2)
+        parts.append(np.stack([peak, peak if fewer is None else squares.take(fewer, axis=2).max(axis=2)], axis=2))
+    return np.asarray(np.sqrt(np.concatenate(parts)))
+
+
+def _squared_in_parts(chunk: Chunk) -> Iterable[Floats]:
     """The squares of the Von Mises stress, (cells, points, states), a few cells at a time."""
     tensors = chunk.tensors
     return [_squared_von_mises(tensors)] if isinstance(tensors, np.ndarray) else tensors.squares(DEVIATOR)

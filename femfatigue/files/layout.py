@@ -20,3 +20,7 @@ def wrapped(text: str) -> str:
 def printable(text: str) -> str:
     """Names come from users' files, and must not steer the terminal."""
     return "".join(letter if letter.isprintable() else "?" for letter in text)
+
+
+def shortened(text: str, most: int) -> str:
+    return printable(text if len(text) <= most else f"{text[: most - 3]}...")

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from femfatigue.arrays import Floats, Indices
+from femfatigue.kept import Kept
 from femfatigue.result.integral import Integral
 from femfatigue.result.loading import constant_log_life
 from femfatigue.weakest_link.scatter import log_hazard_at
@@ -13,7 +14,7 @@ from femfatigue.weakest_link.scatter import log_hazard_at
 
 class Gauge:
     def __init__(self, integrals: Sequence[Integral]) -> None:
-        self._integrals = integrals
+        self._integrals, self._kept = integrals, Kept()
         self._log_load = math.log(integrals[0].population.case.severity_factor or 1)
         self._log_life = self.log_life(integrals)
 
@@ -28,12 +29,20 @@ class Gauge:
 
     def at_points(self, part: Integral, factor: float = 1) -> Floats:
         """Each point's hazard, over the first field's whole."""
-        return self.of_a_specimen(part, factor * part.cubature.severity) * part.specimens
+
+        def hazards() -> Floats:
+            log_damage = part.log_damage + part.population.table.slope * math.log(factor)
+            return self._of_damage(part, log_damage) * part.specimens
+
+        return self._kept.get((part, factor), hazards)
 
     def of_a_specimen(self, part: Integral, severity: Floats) -> Floats:
+        return self._of_damage(part, part.population.curve.log_damage(severity))
+
+    def _of_damage(self, part: Integral, log_damage: Floats) -> Floats:
         flaws = part.population
-        log_damage = flaws.curve.log_damage(severity) + flaws.table.slope * self._log_load + self._log_life
-        return np.exp(np.minimum(flaws.scatter.log_hazard(log_damage) - log_hazard_at(0.05), 200))
+        log_hazard = flaws.scatter.log_hazard(log_damage + (flaws.table.slope * self._log_load + self._log_life))
+        return np.exp(np.minimum(log_hazard - log_hazard_at(0.05), 200))
 
     def in_cells(self, integrals: Sequence[Integral]) -> Floats:
         count = len(integrals[0].mesh.cells)

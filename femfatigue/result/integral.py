@@ -74,14 +74,18 @@ class Integral:
         return float(values[self.flawed_nodes if len(self.flawed_nodes) else self.mesh.cells[self.cells]].max())
 
     @cached_property
+    def log_damage(self) -> Floats:
+        """At the points, for one cycle of the severity."""
+        return self.population.curve.log_damage(self.cubature.severity)
+
+    @cached_property
     def hazard(self) -> Hazard:
         if not self.specimens.any():
             raise self.population.fault(
                 "flaw_density",
                 "it is zero wherever it was sampled. Make it positive somewhere, and give a narrow band as on",
             )
-        log_damage = self.population.curve.log_damage(self.cubature.severity)
-        return hazard_of(log_damage.ravel(), self.specimens.ravel(), self.population.scatter)
+        return hazard_of(self.log_damage.ravel(), self.specimens.ravel(), self.population.scatter)
 
     def hazards_in_bands(self, floors: Floats, scatter: Scatter) -> list[Hazard]:
         """One for each band of severity. `floors` are their least severities, rising from 0."""

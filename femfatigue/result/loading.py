@@ -14,8 +14,8 @@ from femfatigue.cycles.random_loads import RandomLoading
 from femfatigue.result.integral import Integral, lowest_probability
 from femfatigue.result.spectrum import law_of, spectrum_of
 from femfatigue.weakest_link.failure_point import LOG_HAZARDS, Failures, failures_by_population
-from femfatigue.weakest_link.hazard import Hazard
-from femfatigue.weakest_link.life import KnownLoadLife, Life, total_log_hazard
+from femfatigue.weakest_link.hazard import Hazard, WeibullHazard
+from femfatigue.weakest_link.life import KnownLoadLife, Life, SteadyLife, total_log_hazard
 from femfatigue.weakest_link.monte_carlo import sample_life
 from femfatigue.weakest_link.roots import first_reaching
 from femfatigue.weakest_link.scatter import log_hazard_at
@@ -65,6 +65,10 @@ def ageing_of(case: Case, integrals: Sequence[Integral], factor: float = 1) -> A
 
 def life_under(ageing: Ageing, case: Case) -> Life:
     if isinstance(ageing.loading, Blocks):
+        first, *others = ageing.hazards
+        is_simple = isinstance(first, WeibullHazard) and not others and case.cycles.kind == "constant"
+        if is_simple and math.isfinite(log_rate := float(ageing.loading.log_exposures(np.ones(1))[0, 0])):
+            return SteadyLife(first, log_rate)
         return KnownLoadLife(ageing.hazards, ageing.loading.log_exposures)
     return sample_life(ageing.hazards, ageing.loading, lowest_probability(case))
 
@@ -72,6 +76,8 @@ def life_under(ageing: Ageing, case: Case) -> Life:
 def constant_log_life(integrals: Sequence[Integral], log_force: float, levels: Floats) -> Floats:
     """ln n at which the hazard reaches these levels under a constant load, even beyond the range of floats."""
     hazards, exposures = [part.hazard for part in integrals], _slopes(integrals) * log_force
+    if len(hazards) == 1 and isinstance(hazards[0], WeibullHazard):
+        return np.asarray(np.clip(hazards[0].log_exposure(levels) - exposures[0], -_FAR, _FAR))
     return first_reaching(lambda log_n: total_log_hazard(hazards, np.add.outer(exposures, log_n)), levels, -_FAR, _FAR)
 
 

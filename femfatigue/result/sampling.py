@@ -4,8 +4,8 @@ from functools import partial
 
 from femfatigue.arrays import Floats, Indices
 from femfatigue.cycles.counter import Counter
-from femfatigue.cycles.peaks import Peaks
-from femfatigue.cycles.severity import peak_severity, sample_severity
+from femfatigue.cycles.remembered import Remembered
+from femfatigue.cycles.severity import peak_severity, sample_severity, two_peaks
 from femfatigue.progress import Progress, silent
 from femfatigue.stresses.in_service import InService
 from femfatigue.stresses.measure import FlawMeasure, MeasuredStresses
@@ -25,7 +25,7 @@ def sample(
     if not isinstance(source, InService):
         assert not alternate
     elif counter is None or counter.needs_only_the_peak:
-        peaks = source.kept.get(measure, partial(Peaks, source.alternate))
+        peaks = source.kept.get(measure, partial(Remembered, partial(two_peaks, source.alternate)))
         figures = peaks.at(MeasuredStresses(source, measure), cells, local, progress)
         peak = figures[1 + alternate]
         return figures[0], counter.of_peaks(peak)[..., 0] if counter else peak

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from copy import copy
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -43,9 +42,12 @@ class Problem:
         other.case = case
         return other
 
-    @cached_property
+    @property
     def route(self) -> Route:
-        return Route(self.selector, self.case.vehicle, path_of(self.case), self.case.vehicle_key)
+        case = self.case
+        return self.selector.kept.get(
+            Route, lambda: Route(self.selector, case.vehicle, path_of(case), case.vehicle_key)
+        )
 
     def varying_loads(self, basis: Basis, positions: Floats) -> sparse.csc_array:
         """(unknowns, states): the unit load, with any moving part at each of these distances along its path.

@@ -23,8 +23,14 @@ class Singularity:
     nodes: Indices
 
 
-def singular_edges(edges: SurfaceEdges, held: Flags, poisson_ratio: float, exponent: float) -> list[Singularity]:
+def singular_edges(kinds: list[tuple[str, Indices, Floats]], exponent: float) -> list[Singularity]:
     """`exponent` is k, doubled for flaws on the surface, whose integral has one dimension less to converge in."""
+    found = ((what, ends[exponent * (1 - orders) >= 2]) for what, ends, orders in kinds)
+    return [Singularity(what, np.unique(ends)) for what, ends in found if len(ends)]
+
+
+def edge_orders(edges: SurfaceEdges, held: Flags, poisson_ratio: float) -> list[tuple[str, Indices, Floats]]:
+    """For each kind of edge: its name, the edges' ends, and their λ."""
     mesh = edges.mesh
     angles = np.where(np.abs(edges.angles - np.pi) < edges.crease, np.pi, edges.angles)
     sides = held_faces(mesh, held, mesh.surface)[edges.faces]
@@ -44,9 +50,8 @@ def singular_edges(edges: SurfaceEdges, held: Flags, poisson_ratio: float, expon
     orders[clamp] = _clamped_wedge(angles[clamp], poisson_ratio)
     orders = np.where(border & (lengthwise > 0.5), np.minimum(orders, np.pi / (2 * angles)), orders)
 
-    unbounded = exponent * (1 - orders) >= 2
     found = (INNER_CORNER, corner), ("the edge of a clamped or supported face", border)
-    return [Singularity(what, np.unique(edges.ends[own & unbounded])) for what, own in found if np.any(own & unbounded)]
+    return [(what, edges.ends[own], orders[own]) for what, own in found]
 
 
 def material_borders(edges: SurfaceEdges, material: Elastic, exponent: float) -> list[Singularity]:

@@ -59,8 +59,10 @@ class Cubature:
     @property
     def local(self) -> Floats:
         """(patches, 27, 3): the points."""
-        points: Floats = self.low[:, None] + self.size[:, None] * _POINTS
-        return points
+        points = np.tile(self.size, len(_POINTS))
+        points *= _POINTS.ravel()
+        points += np.tile(self.low, len(_POINTS))
+        return points.reshape(len(points), -1, 3)
 
     @property
     def measure(self) -> Floats:

@@ -36,7 +36,8 @@ class Hazard(Protocol):
 
 def hazard_of(log_damage: Floats, specimens: Floats, scatter: Scatter) -> Hazard:
     """From the damage at unit exposure at some points, and their weights divided by a specimen's size."""
-    log_damage, specimens = log_damage[specimens > 0], specimens[specimens > 0]
+    if not (specimens > 0).all():
+        log_damage, specimens = log_damage[specimens > 0], specimens[specimens > 0]
     if isinstance(scatter, Weibull):
         return WeibullHazard(float(log_sum(scatter.log_hazard(log_damage) + np.log(specimens))), scatter)
     return GeneralHazard(log_damage, specimens, scatter)

@@ -57,3 +57,19 @@ class KnownLoadLife(Life):
 
     def log_hazard(self, cycles: Floats) -> Floats:
         return total_log_hazard(self.hazards, self.log_exposures(cycles))
+
+
+@dataclass(frozen=True, eq=False)
+class SteadyLife(Life):
+    """One population under a load that is the same in every cycle, where the hazard's inverse gives the life."""
+
+    flaws: Hazard
+    log_rate: float
+    """ln of one cycle's exposure."""
+
+    def log_hazard(self, cycles: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return self.flaws.log_hazard(np.log(cycles) + self.log_rate)
+
+    def log_cycles(self, log_hazard: Floats) -> Floats:
+        return np.asarray(np.clip(self.flaws.log_exposure(log_hazard) - self.log_rate, -LOG_LONGEST, LOG_LONGEST))

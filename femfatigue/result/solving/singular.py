@@ -2,19 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from femfatigue.arrays import Flags, Floats
 from femfatigue.mesh.element import CORNER_COUNTS
 from femfatigue.mesh.selection import Selector
+from femfatigue.mesh.solid import Mesh
 from femfatigue.mesh.soundness import place
 from femfatigue.result.caution import Caution, percent
 from femfatigue.result.gauge import Gauge
 from femfatigue.result.integral import Integral
 from femfatigue.result.solving.solid import Solved
 from femfatigue.result.wording import length_unit
-from femfatigue.stresses.singularities import INNER_CORNER, Singularity, material_borders, singular_edges
+from femfatigue.stresses.singularities import INNER_CORNER, Singularity, edge_orders, material_borders, singular_edges
 from femfatigue.stresses.supports import held_faces
 
 REAL_SHARE, REAL_CHANGE = 0.02, 0.01
@@ -40,14 +42,10 @@ def singular_in_solution(solved: Solved) -> list[Finding]:
         float(np.max(problem.material.poisson_ratio)),
         _exponent(solved.integrals),
     )
-    candidates = singular_edges(edges, problem.held, ratio, exponent) + material_borders(
-        edges, problem.material, exponent
-    )
+    orders = problem.selector.kept.get(edge_orders, partial(edge_orders, edges, problem.held, ratio))
+    candidates = singular_edges(orders, exponent) + material_borders(edges, problem.material, exponent)
 
-    faces = mesh.faces[0]
-    faces = faces[problem.held[mesh.cells[faces.cells]].any(axis=(1, 2))]
-    on_faces = held_faces(mesh, problem.held, faces)
-    spread = np.column_stack([np.isin(np.arange(mesh.size), mesh.face_nodes(faces[own])) for own in on_faces.T])
+    spread = problem.selector.kept.get(_held_on_faces, partial(_held_on_faces, mesh, problem.held))
     candidates.append(
         Singularity("a point or line support", np.flatnonzero(np.any((solved.reactions > _CARRYING) & ~spread, axis=1)))
     )
@@ -64,13 +62,21 @@ def singular_in_solution(solved: Solved) -> list[Finding]:
     ][:_MOST_NAMED]
 
 
+def _held_on_faces(mesh: Mesh, held: Flags) -> Flags:
+    """(nodes, 3): where a whole face is held that way."""
+    faces = mesh.faces[0]
+    faces = faces[held[mesh.cells[faces.cells]].any(axis=(1, 2))]
+    on_faces = held_faces(mesh, held, faces)
+    return np.column_stack([np.isin(np.arange(mesh.size), mesh.face_nodes(faces[own])) for own in on_faces.T])
+
+
 def singular_in_import(
     selector: Selector, held: Flags, integrals: Sequence[Integral], severity: Floats
 ) -> list[Caution]:
     """An inner corner may just run along the stress, so a cell counts only if hottest there."""
     mesh, shares = selector.mesh, Gauge(integrals).in_cells(integrals)
     in_cells, found = severity[mesh.cells], []
-    for one in _with_flaws(singular_edges(selector.edges, held, 0.3, _exponent(integrals)), integrals):
+    for one in _with_flaws(singular_edges(edge_orders(selector.edges, held, 0.3), _exponent(integrals)), integrals):
         cells = (in_cells * np.isin(mesh.cells, one.nodes)).max(axis=1) > 0.98 * in_cells.max(axis=1)
         cells = cells if one.what == INNER_CORNER else mesh.touching(one.nodes)
         if shares[cells].sum() > IMPORTED_SHARE:
@@ -93,7 +99,7 @@ def singular_in_import(
 
 def _with_flaws(candidates: list[Singularity], integrals: Sequence[Integral]) -> list[Singularity]:
     flawed = np.concatenate([part.flawed_nodes for part in integrals])
-    return [Singularity(one.what, np.intersect1d(one.nodes, flawed)) for one in candidates]
+    return [Singularity(one.what, np.unique(one.nodes[np.isin(one.nodes, flawed, kind="table")])) for one in candidates]
 
 
 def _exponent(integrals: Sequence[Integral]) -> float:

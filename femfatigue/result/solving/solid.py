@@ -186,8 +186,13 @@ def _tried_states(source: InService, gauge: Gauge, kept: Kept) -> Indices:
         return np.arange(source.state_count)
     stresses = [von_mises(source.chunk(*points).stress)[:, 0] for points in gauge.sample(300)]
     levels = (np.arange(_TRIED_POSITIONS) + 0.5) / _TRIED_POSITIONS
-    own = np.unique(np.quantile(np.concatenate(stresses).argmax(axis=1), levels, method="nearest"))
+    own = np.unique(np.quantile(_first_highest(np.concatenate(stresses)), levels, method="nearest"))
     earlier = kept.get(("tried", source.positions.tobytes()), lambda: own)
     return (
         earlier if earlier is own or gauge.caught(stresses, earlier) >= _AS_GOOD * gauge.caught(stresses, own) else own
     )
+
+
+def _first_highest(stresses: Floats) -> Indices:
+    """For each row. Mirror images tie, and round-off must not choose between them."""
+    return np.asarray((stresses >= (1 - 1e-6) * stresses.max(axis=1, keepdims=True)).argmax(axis=1))

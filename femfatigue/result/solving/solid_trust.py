@@ -16,6 +16,7 @@ from femfatigue.result.solving.convergence import Convergence
 from femfatigue.result.solving.refinement import TOLERANCE, Refined
 from femfatigue.result.solving.singular import singular_in_solution
 from femfatigue.result.solving.solid import Solved
+from femfatigue.stresses.problem import Problem
 from femfatigue.stresses.supports import rigid_parts
 
 _LARGE_MOTION = 0.1
@@ -24,13 +25,15 @@ _SMALLEST, _LARGEST = 2e-4, 3e3
 
 def of_solid(refined: Refined) -> list[Caution]:
     solved, mesh = refined.solved, refined.solved.problem.mesh
+    kept = solved.problem.selector.kept
     singular = [finding.caution for finding in singular_in_solution(solved)]
     others = (
         *_too_stiff(solved),
-        *_unjoined(mesh),
+        *kept.get(_unjoined, lambda: list(_unjoined(mesh))),
         *_distorted(solved),
         *_odd_size(mesh),
         *_large_motion(solved),
+        *kept.get(_partly_held, lambda: list(_partly_held(solved.problem))),
         *_not_as_written(solved),
         *solved.tie.warnings,
     )
@@ -146,8 +149,8 @@ def _distorted(solved: Solved) -> Iterator[Caution]:
         yield Caution("distorted", f"{message} Mesh that place again.")
 
 
-def _not_as_written(solved: Solved) -> Iterator[Caution]:
-    problem, case, mesh = solved.problem, solved.problem.case, solved.problem.mesh
+def _partly_held(problem: Problem) -> Iterator[Caution]:
+    case, mesh = problem.case, problem.mesh
     for index, support in enumerate(case.supports):
         where = problem.selector.select(support.on, "supports")
         if where.box and len(where.faces):
@@ -167,13 +170,17 @@ def _not_as_written(solved: Solved) -> Iterator[Caution]:
                 yield Caution(
                     "support", f"{message} Give the mesh nodes on the box's limits, or the part a face there."
                 )
+
+
+def _not_as_written(solved: Solved) -> Iterator[Caution]:
+    problem, case = solved.problem, solved.problem.case
     if case.moving_name and problem.route.least_covered < 0.9:
         message = (
             f"In places only {problem.route.least_covered:.0%} of the footprint is on the surface, and that part "
             "takes the whole force."
         )
         yield Caution("footprint", f"{message} Check the path and the footprint.")
-    if not solved.elastic.displacements.any() and any(load.value for load in case.loads.values() if not load.steady):
+    if not solved.elastic.largest_displacement and any(load.value for load in case.loads.values() if not load.steady):
         yield Caution(
             "unloaded", "The loads cause no stress: they cancel, or lie on the supports. Check their on and direction."
         )
