@@ -44,5 +44,5 @@ $(BIN)/pip:
 	touch $@ .venv/installed
 
 .venv/installed-peers: | $(BIN)/pip
-	$(BIN)/python -m pip install ngsolve pylife
+	$(BIN)/python -m pip install ngsolve pylife "dask[distributed]"
 	touch $@

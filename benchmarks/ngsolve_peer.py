@@ -1,21 +1,12 @@
-"""The paper's I-beam in NGSolve, from the mesh to the integral of s^4.5. It shares no code with femfatigue.
+"""The paper's I-beam in NGSolve, at second order, from the mesh to the integral of s^4.5."""
 
-    python ngsolve_peer.py ALONG UP ACROSS FOOTPRINT STEP
-
-Lengths are in m. The footprint is as wide as the web. Prints JSON with `unknowns` and `integral`.
-"""
-
-import json
-import sys
 from itertools import product
 
 import ngsolve as ng
 import numpy as np
 from netgen import meshing
 
-LENGTH, HEIGHT, WIDTH, FLANGE, WEB = 20, 1.315, 0.65, 0.06, 0.012
-LAME, SHEAR = 210e3 * 0.3 / (1.3 * 0.4), 210e3 / 2.6
-EXPONENT = 4.5
+from beam_cells import EXPONENT, FLANGE, HEIGHT, LAME, LENGTH, SHEAR, WEB, WIDTH, answer
 
 
 def build_mesh(along: int, up: int, across: int) -> ng.Mesh:
@@ -48,7 +39,8 @@ def stress(displacement: ng.CoefficientFunction) -> ng.CoefficientFunction:
     return SHEAR * (gradient + gradient.trans) + LAME * ng.Trace(gradient) * ng.Id(3)
 
 
-def solve(mesh: ng.Mesh, footprint: float, step: float) -> dict[str, float]:
+def integral(divisions: list[int], footprint: float, centres: np.ndarray) -> float:
+    mesh = build_mesh(*divisions)
     space = ng.VectorH1(mesh, order=2, dirichlety="ends", dirichletz="ends")
     unknown = ng.BitArray(space.FreeDofs())
     unknown[0] = False  # One vertex is held along the span. No force acts that way, so any will do.
@@ -63,15 +55,15 @@ def solve(mesh: ng.Mesh, footprint: float, step: float) -> dict[str, float]:
     points = mesh.MapToAllElements(rule, ng.VOL)
     von_mises = (np.sqrt(1.5) * ng.Norm(ng.Deviator(stress(displacement)))).Compile()
     severity = np.zeros(len(points))
-    for centre in np.linspace(0, LENGTH, round(LENGTH / step) + 1):
+    for centre in centres:
         position.Set(centre)
         displacement.vec.data = inverse * force.Assemble().vec
         severity = np.maximum(severity, von_mises(points).ravel())
 
     volumes = np.array(ng.Integrate(ng.CF(1), mesh, element_wise=True))
-    return {"unknowns": space.ndof, "integral": volumes @ severity.reshape(len(volumes), -1) ** EXPONENT @ rule.weights}
+    return volumes @ severity.reshape(len(volumes), -1) ** EXPONENT @ rule.weights
 
 
 if __name__ == "__main__":
     with ng.TaskManager():
-        print(json.dumps(solve(build_mesh(*map(int, sys.argv[1:4])), *map(float, sys.argv[4:6]))))
+        answer(integral)
