@@ -50,6 +50,10 @@ def use(wheel: Path, folder: Path) -> None:
     refusal = subprocess.run(inspect, capture_output=True, text=True, **options)
     if refusal.returncode != 2 or "femfatigue[cad]" not in refusal.stderr:
         sys.exit(f"Without the cad extra, a STEP file gives: {refusal.stderr}")
+    study = [tools / "femfatigue", "study", ROOT / "examples" / "i-beam" / "study.toml", "--out", folder / "study"]
+    refusal = subprocess.run(study, capture_output=True, text=True, **options)
+    if refusal.returncode != 2 or "femfatigue[dask]" not in refusal.stderr:
+        sys.exit(f"Without the dask extra, a study gives: {refusal.stderr}")
 
 
 if __name__ == "__main__":

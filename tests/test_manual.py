@@ -25,6 +25,7 @@ NOT_RUN = {
     "make demo": "It installs, then runs the case that test_command.py runs",
     "make test": "It is what runs this",
     "femfatigue run beam/case.toml": "test_command.py runs the demo, and holds the manual to its output",
+    "femfatigue study examples/i-beam/study.toml": "It takes minutes. test_study.py runs it by beam theory",
     "femfatigue validate": "test_validation.py runs it",
 }
 RUN_ELSEWHERE = {("python.md", "python"): "test_validation.py runs them"}
@@ -48,7 +49,7 @@ class Reader:
                 continue
             program, *words = shlex.split(command)
             assert program == "femfatigue", f"Nothing runs {command!r}."
-            if words[0] == "view" or re.search(r"\b(DIR|FILE|CASE|TABLE)\b", command):  # A window, or a synopsis.
+            if words[0] == "view" or re.search(r"\b(DIR|FILE|CASE|TABLE|STUDY)\b", command):  # A window, or a synopsis.
                 assert_parses(command)
                 continue
             if ".step" in command and not find_spec("netgen"):
@@ -70,6 +71,11 @@ class Reader:
     def toml(self, block):
         """Changes to the file that its first line names, or else tables of some case."""
         tables = tomllib.loads(block.text)
+        if "base" in tables:  # A study. One with a title is run by the command that follows it.
+            assert block.title or tables == tomllib.loads(
+                Path("examples/i-beam/study.toml").read_text(encoding="utf-8")
+            )
+            return
         if schema := re.match(r"#:schema (.*)", block.text):
             assert (ROOT / "beam" / schema[1]).resolve() == ROOT / "docs" / "case.schema.json"
         if named := re.match(r"# In (.*)", block.text):

@@ -18,7 +18,7 @@ from femfatigue.stresses.material import Elastic
 from femfatigue.stresses.mixing import Mix, spanning
 from femfatigue.threads import in_threads
 
-LOADS_PER_BLOCK = 64
+LOADS_PER_BLOCK = 96
 TOLERANCE = 1e-5
 """On the residual and on equilibrium, relative to the load."""
 _PROJECTIONS, _BAND = 12, 2048

@@ -1,5 +1,6 @@
 """A client of the user's Dask cluster, or of one on this machine."""
 
+import asyncio
 import logging
 import os
 from collections.abc import Iterator
@@ -46,12 +47,22 @@ def _reached(address: str) -> Any:
     try:
         if not address.strip():
             raise ValueError("the address is empty")
+        # A client waits for ever on a port that accepts it and says nothing, so the scheduler is asked its name first.
+        if asyncio.run(asyncio.wait_for(_identity(address), _PATIENCE)).get("type") != "Scheduler":
+            raise OSError
         return distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
     except (OSError, TimeoutError):
         cause = f"no Dask scheduler answers there within {_PATIENCE} s. Check that dask scheduler runs, and the address"
     except Exception as error:  # Dask refuses odd addresses and odd peers with errors of many kinds.
         cause = f"Dask cannot use it ({str(error) or type(error).__name__:.200}). Write it as tcp://HOST:PORT"
     raise InputError(f"--scheduler {address}: {cause}; or leave it out to run on this machine.")
+
+
+async def _identity(address: str) -> Any:
+    import distributed
+
+    async with distributed.rpc(address, connection_args=distributed.Security().get_connection_args("client")) as peer:
+        return await peer.identity()
 
 
 @contextmanager

@@ -97,14 +97,16 @@ def _study_tables(path: Path) -> Tables:
 
 
 def _depth(value: Any) -> int:
-    level, depth = [value], 0
-    while level := [
-        inner
-        for own in level
-        for inner in (own.values() if isinstance(own, dict) else own if isinstance(own, list) else ())
-    ]:
-        depth += 1
-    return depth
+    """Dots in a quoted key count too."""
+    deepest, waiting = 0, [(value, 0)]
+    while waiting:
+        own, depth = waiting.pop()
+        deepest = max(deepest, depth)
+        if isinstance(own, dict):
+            waiting += [(inner, depth + 1 + name.count(".")) for name, inner in own.items()]
+        elif isinstance(own, list):
+            waiting += [(inner, depth + 1) for inner in own]
+    return deepest
 
 
 def _grid(table: Any) -> dict[Key, list[Any]]:
