@@ -167,7 +167,7 @@ def misses(jobs: list[Job], timings: list[Timing]) -> Iterator[str]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--without", choices=PEERS, action="append", default=[])
     options = parser.parse_args()
     for name, is_there in ("ngsolve", find_spec("ngsolve")), ("calculix", shutil.which("ccx")):

@@ -6,7 +6,6 @@ A stage's floor is its operations over the rate of a large matrix product, on al
 import have none.
 """
 
-import gc
 import json
 import sys
 import time
@@ -81,12 +80,12 @@ def product_rate() -> float:
 
 def main() -> None:
     start = time.perf_counter()
-    gc.disable()  # As the command does.
-    from femfatigue.job import execute
+    from femfatigue.cli import _importing
 
-    watch_stages()
-    gc.freeze()
-    gc.enable()
+    with _importing():
+        from femfatigue.job import execute
+
+        watch_stages()
     seconds[START] = time.perf_counter() - start
     execute(Path(sys.argv[1]), Path(sys.argv[2]), report=False, positions=False, show_progress=False)
     seconds[REST] += time.perf_counter() - start - seconds[START]

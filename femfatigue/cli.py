@@ -135,9 +135,12 @@ def _place_or_none(text: str) -> str | int:
 @contextmanager
 def _importing() -> Iterator[None]:
     """Modules live to the end, so the garbage collector need not walk them, now or on the way out."""
-    if "numpy" in sys.modules:  # Some other program has called main, and the collector is its own.
+    if "numpy" in sys.modules:  # Some other program has called main, and the process is its own.
         yield
         return
+    from femfatigue.machine import reuse_freed_memory
+
+    reuse_freed_memory()
     gc.disable()
     try:
         yield

@@ -1,11 +1,15 @@
 """What the machine has to give: cores and memory."""
 
+import ctypes
 import os
+import sys
 from pathlib import Path
 
 import psutil
 
 _CONTAINER_LIMITS = Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_ALLOCATOR = {-1: 128 << 20, -2: 16 << 20, -3: 32 << 20}
+"""M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD."""
 
 
 def core_count() -> int:
@@ -27,3 +31,13 @@ def available_memory() -> int:
         except (OSError, ValueError):
             continue  # There is no such container, or its limit is "max".
     return available
+
+
+def reuse_freed_memory() -> None:
+    """glibc gives a freed array back to the system, and the next one pays for each page again.
+
+    This holds for the whole process, so the command and its workers ask for it, and the library does not.
+    """
+    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
+        for option, size in _ALLOCATOR.items():
+            set_option(option, size)

@@ -15,6 +15,8 @@ from femfatigue.cycles.severity import DEVIATOR, von_mises
 from femfatigue.stresses.source import Chunk
 
 _THERE_AND_BACK = np.array([[0.0, 1.0]])
+_COORDINATES = np.vstack([DEVIATOR, [1, 1, 1, 0, 0, 0]])
+"""The deviator's five, and the trace."""
 _JUMP = 1e-7
 """The part of the path over which a jump in an influence line is spread."""
 
@@ -97,7 +99,7 @@ class Counter:
         """
         from femfatigue.cycles.rainflow.points import count_record, count_vehicles
 
-        path, (cells, _, points, _) = self.path, chunk.stress.shape
+        path, (cells, points) = self.path, chunk.measure.shape
         steady = np.zeros((cells * points, 6))
         if chunk.steady is not None:
             steady = self.steady_factor * _coordinates(chunk.steady)[..., 0]
@@ -117,14 +119,9 @@ class Counter:
         return found.reshape(cells, points, -1)
 
 
-def _coordinates(stress: Floats, margin: int = 0) -> Floats:
-    """(cells × points, 6, states): the deviator's five and the trace, with so many zeros before and after."""
-    cells, _, points, states = stress.shape
-    coordinates = np.zeros((cells, points, 6, states + 2 * margin))
-    np.matmul(
-        np.vstack([DEVIATOR, [1, 1, 1, 0, 0, 0]]), stress.swapaxes(1, 2), out=coordinates[..., margin : margin + states]
-    )
-    return coordinates.reshape(cells * points, 6, -1)
+def _coordinates(stress: Floats) -> Floats:
+    """(cells × points, 6, states)."""
+    return np.ascontiguousarray(_COORDINATES @ stress.swapaxes(1, 2)).reshape(-1, 6, stress.shape[3])
 
 
 def _peak_state(stress: Floats) -> Floats:
@@ -137,4 +134,10 @@ def _influence_lines(chunk: Chunk, approach: float | None) -> tuple[Floats, Floa
     if approach is not None:
         places = np.hstack([places[:, :1] - approach, places, places[:, -1:] + approach])
     apart = _JUMP * np.ptp(places[0]) * np.arange(places.shape[1])
-    return _coordinates(chunk.stress, int(approach is not None)), np.maximum.accumulate(places - apart, axis=1) + apart
+    lines = np.zeros((*chunk.measure.shape, 6, places.shape[1]))
+    on_the_path = lines if approach is None else lines[..., 1:-1]
+    if isinstance(chunk.tensors, np.ndarray):
+        np.matmul(_COORDINATES, chunk.tensors.swapaxes(1, 2), out=on_the_path)
+    else:
+        chunk.tensors.write(_COORDINATES, on_the_path)
+    return lines.reshape(-1, 6, places.shape[1]), np.maximum.accumulate(places - apart, axis=1) + apart

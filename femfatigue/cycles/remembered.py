@@ -1,5 +1,7 @@
 """Figures at points, found once however many fatigue laws and error estimates ask for them."""
 
+from threading import Lock
+
 import numpy as np
 
 from femfatigue.arrays import Floats, Indices
@@ -12,7 +14,7 @@ class Remembered:
     """Remembers by rows: a cell with its points. `figures` gives (cells, points, figures)."""
 
     def __init__(self, figures: Severity) -> None:
-        self._figures = figures
+        self._figures, self._in_use = figures, Lock()
         self._rows: dict[int, _Rows] = {}
 
     def at(self, source: StressSource, cells: Indices, local: Floats, progress: Progress = silent) -> Floats:
@@ -20,8 +22,16 @@ class Remembered:
         points = local.shape[1]
         places = np.empty((len(cells), 1 + 3 * points))
         places[:, 0], places[:, 1:] = cells, local.reshape(len(local), -1)
-        rows = self._rows.setdefault(points, _Rows(places.shape[1]))
-        found = rows.find(places)
+        with self._in_use:
+            rows = self._rows.setdefault(points, _Rows(places.shape[1]))
+            found = self._found(rows, source, cells, places, progress)
+            values = rows.values
+        return np.ascontiguousarray(values[found].swapaxes(0, 1))
+
+    def _found(
+        self, rows: "_Rows", source: StressSource, cells: Indices, places: Floats, progress: Progress
+    ) -> Indices:
+        found, points = rows.find(places), places.shape[1] // 3
         missing = np.flatnonzero(found < 0)
         # Points that many cells share cost less, since the basis is evaluated once.
         is_shared = (places[missing, 1:] == places[missing[:1], 1:]).all(axis=1)
@@ -31,7 +41,7 @@ class Remembered:
                 own = places[some[: 1 if shared else None], 1:].reshape(-1, points, 3)
                 measure, figures = sample_severity(source, cells[some], own, progress, self._figures, points > 1)
                 found[some] = rows.add(places[some], np.stack([measure, *figures.transpose(2, 0, 1)], axis=1))
-        return np.ascontiguousarray(rows.values[found].swapaxes(0, 1))
+        return found
 
 
 class _Rows:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from femfatigue.arrays import Floats
-from femfatigue.cycles.severity import peak_von_mises, sample_severity
+from femfatigue.cycles.severity import peak_severity, peak_von_mises, sample_severity
 from femfatigue.progress import Progress
 from femfatigue.result.gauge import Gauge
 from femfatigue.result.integral import Integral
@@ -49,7 +49,7 @@ def at_nodes(source: StressSource, integrals: Sequence[Integral], progress: Prog
 
     def figures(chunk: Chunk) -> Floats:
         # A history's loads are states of their own, and as written they act together.
-        peak = peak_von_mises(chunk.stress.sum(axis=3, keepdims=True) if case.cycles.history else chunk.stress)
+        peak = peak_von_mises(chunk.stress.sum(axis=3, keepdims=True)) if case.cycles.history else peak_severity(chunk)
         return np.concatenate([peak[..., None], *(counter.figures(chunk) for counter in counters)], axis=2)
 
     cells = np.arange(len(mesh.cells))

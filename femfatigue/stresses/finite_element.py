@@ -89,10 +89,14 @@ class _Tensors:
 
     def whole(self) -> Floats:
         if self._whole is None:
-            self._whole = np.empty((len(self._cells), 6, self._gradients.shape[1], self._source.state_count))
-            for part, components in self._components(np.eye(6)):
-                self._whole[part] = components.swapaxes(1, 2)
+            whole = np.empty((len(self._cells), 6, self._gradients.shape[1], self._source.state_count))
+            self.write(np.eye(6), whole.swapaxes(1, 2))
+            self._whole = whole
         return self._whole
+
+    def write(self, matrix: Floats, into: Floats) -> None:
+        for part, components in self._components(matrix):
+            into[part] = components
 
     def squares(self, matrix: Floats) -> Iterator[Floats]:
         for _, components in self._components(matrix):

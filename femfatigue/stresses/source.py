@@ -14,6 +14,9 @@ class Deferred(Protocol):
 
     def whole(self) -> Floats: ...
 
+    def write(self, matrix: Floats, into: Floats) -> None:
+        """`matrix` times the stress, as (cells, points, its rows, states)."""
+
     def squares(self, matrix: Floats) -> Iterator[Floats]:
         """(cells, points, states), a few cells at a time: the squared length of `matrix` times the stress."""
 

@@ -72,15 +72,13 @@ def _local(count: int, apart: bool) -> Iterator[Any]:
     import distributed
 
     threads = max(1, core_count() // count)
-    # Dask's own setting of the allocator has it give back and fetch again the memory of every array.
-    environment = {"MALLOC_TRIM_THRESHOLD_": None} | {
-        f"{name}_NUM_THREADS": threads for name in ("OMP", "MKL", "OPENBLAS")
-    }
+    environment = {f"{name}_NUM_THREADS": threads for name in ("OMP", "MKL", "OPENBLAS")}
     settings = {
         "distributed.nanny.pre-spawn-environ": environment,
         "distributed.scheduler.http.routes": [],
         "distributed.worker.http.routes": [],
         "distributed.worker.profile.enabled": False,
+        "distributed.admin.system-monitor.gil.enabled": False,
         "distributed.scheduler.worker-ttl": None,
     }
     before = dict(os.environ)

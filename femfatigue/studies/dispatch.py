@@ -1,8 +1,10 @@
 """Send groups of cases to a Dask cluster, and hear of each case as soon as it is done."""
 
 import json
+import math
 import pickle
 import queue
+import time
 import uuid
 import warnings
 from collections import deque
@@ -30,8 +32,11 @@ def outcomes(client: Any, groups: list[list[Member]], idle: Callable[[], None]) 
                 told.add(digest)
                 yield digest, outcome
 
+    solvable: set[Member] = set()
+    threads, asked = 0, -math.inf
     while waiting or running:
-        threads = _thread_count(client)
+        if time.monotonic() > asked + 1:
+            threads, asked = _thread_count(client), time.monotonic()
         if not threads:
             idle()
         # Each parcel holds a mesh, so only a few more are sent than can run.
@@ -52,7 +57,11 @@ def outcomes(client: Any, groups: list[list[Member]], idle: Callable[[], None]) 
             yield from fresh([json.loads(item)])
         elif item is not None:
             group = running.pop(item)
-            found, again = _ended(item, group, [member for member in group if member.digest not in told])
+            left = [member for member in group if member.digest not in told]
+            # A task starts with its first case alone. If none was done, that one is to blame, or the structure is.
+            suspects = 0 if len(left) < len(group) else 1 if group[0] in solvable else len(group)
+            found, again = _ended(item, left, suspects)
+            solvable.update(again)
             waiting.extend([again] if again else [])
             yield from fresh(found)
 
@@ -82,19 +91,21 @@ def _submit(client: Any, parcel: Parcel, topic: str) -> Any:
 
             if own != version:
                 return f"the worker {worker.address} has femfatigue {own}"
+            from femfatigue.machine import reuse_freed_memory
             from femfatigue.studies.work import Stopped, work
         except ImportError as error:
             return f"the worker {worker.address} cannot load femfatigue ({error})"
 
         def tell(digest: str, outcome: dict[str, object]) -> None:
-            lines.append(json.dumps([digest, outcome]))
-            worker.log_event(topic, lines[-1])
+            lines.append(line := json.dumps([digest, outcome]))
+            worker.log_event(topic, line)
 
         def heed(activity: str, fraction: float | None) -> None:
             state = getattr(worker.state.tasks.get(key), "state", None)
             if state == "cancelled" or worker.status.name in ("closing", "closed"):
                 raise Stopped
 
+        reuse_freed_memory()
         with contextlib.suppress(Stopped):
             work(pickle.loads(pickled), tell, heed)
         return lines
@@ -105,8 +116,8 @@ def _submit(client: Any, parcel: Parcel, topic: str) -> Any:
         return client.submit(task, pickle.dumps(parcel), topic, __version__, key=f"femfatigue-{uuid.uuid4().hex}")
 
 
-def _ended(future: Any, group: list[Member], left: list[Member]) -> tuple[list[tuple[str, Outcome]], list[Member]]:
-    """The outcomes of a task that has ended, and the cases to send again."""
+def _ended(future: Any, left: list[Member], suspects: int) -> tuple[list[tuple[str, Outcome]], list[Member]]:
+    """The outcomes of a task that has ended, and the cases to send again. So many fail if it killed its workers."""
     from concurrent.futures import CancelledError
 
     from distributed import KilledWorker
@@ -114,9 +125,7 @@ def _ended(future: Any, group: list[Member], left: list[Member]) -> tuple[list[t
     try:
         lines = future.result()
     except KilledWorker:
-        # If some were done, the structure can be solved, and only the next case is to blame.
-        blamed = 1 if len(left) < len(group) else len(left)
-        return [(member.digest, {"error": _KILLED}) for member in left[:blamed]], left[blamed:]
+        return [(member.digest, {"error": _KILLED}) for member in left[:suspects]], left[suspects:]
     except CancelledError:
         raise SolveError(_LOST) from None
     except Exception as error:

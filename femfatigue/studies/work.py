@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -17,7 +18,7 @@ from femfatigue.result.assessment import assess, condense
 from femfatigue.result.solving.mesh_file import naming
 from femfatigue.result.solving.solution import solve
 from femfatigue.studies.members import Member, structure_files
-from femfatigue.threads import one_blas_thread
+from femfatigue.threads import in_threads, one_blas_thread
 
 MOST_BYTES = 2_000_000_000
 """Of one structure's files. They travel in one message."""
@@ -56,23 +57,33 @@ class Parcel:
 
 def work(parcel: Parcel, tell: Callable[[str, Outcome], None], progress: Progress = silent) -> None:
     """`tell` gets each case's digest and outcome as soon as there is one. `progress` may raise `Stopped`."""
-    kept, solved = Kept(), False
-    unsolvable: Outcome | None = None
     with _unpacked(parcel) as path, one_blas_thread():
-        for member in parcel.members:
-            case, original = member.case, member.case.structure.mesh or member.case.structure.cad
-            try:
-                outcome = unsolvable or {"summary": _summary(_reading(case, path), kept, progress)}
-                solved = True
-            except InputError as error:
-                outcome = {"error": str(error).replace(str(path), str(original)) if path else str(error)}
-            except (SolveError, MemoryError) as error:
-                outcome = {"error": str(error) if isinstance(error, SolveError) else OUT_OF_MEMORY}
-                # A structure that could not be solved for one case is not tried for each of the others.
-                unsolvable = None if solved else outcome
-            except Exception as error:
-                outcome = {"error": f"femfatigue failed ({type(error).__name__}: {error}). Try femfatigue run on it."}
-            tell(member.digest, outcome)
+        waiting, outcome_of = list(parcel.members), partial(_outcome, path, Kept(), progress)
+        while waiting:
+            outcome, can_be_solved = outcome_of((first := waiting.pop(0)).case)
+            tell(first.digest, outcome)
+            if not can_be_solved:
+                for member in waiting:
+                    tell(member.digest, outcome)
+                return
+            if "summary" in outcome:
+                break
+        # What is left for each of the others is too little to share among the cores, so they run side by side.
+        for _ in in_threads(lambda member: tell(member.digest, outcome_of(member.case)[0]), waiting):
+            pass
+
+
+def _outcome(path: Path | None, kept: Kept, progress: Progress, case: Case) -> tuple[Outcome, bool]:
+    """And whether other cases on this structure are worth trying."""
+    try:
+        return {"summary": _summary(_reading(case, path), kept, progress)}, True
+    except InputError as error:
+        original = case.structure.mesh or case.structure.cad
+        return {"error": str(error).replace(str(path), str(original)) if path else str(error)}, True
+    except (SolveError, MemoryError) as error:
+        return {"error": str(error) if isinstance(error, SolveError) else OUT_OF_MEMORY}, False
+    except Exception as error:
+        return {"error": f"femfatigue failed ({type(error).__name__}: {error}). Try femfatigue run on it."}, True
 
 
 def _summary(case: Case, kept: Kept, progress: Progress) -> dict[str, Any]:
