@@ -170,7 +170,11 @@ def _study(options: argparse.Namespace) -> None:
         from femfatigue.studies.table import as_text
 
     out = options.out or options.study.parent / f"{options.study.stem}-results"
-    study = run_study(options.study, out, options.scheduler, options.workers)
+    try:
+        study = run_study(options.study, out, options.scheduler, options.workers)
+    except KeyboardInterrupt:
+        print("Finished cases are kept: the same command goes on from here.", file=sys.stderr)
+        raise
     count, failed = len(study.rows), sum(bool(row.error) for row in study.rows)
     earlier = f"{study.resumed:,} of {count:,} cases were finished before. " * bool(study.resumed)
     print(f"{as_text(study.parameters, study.rows)}\n\n{earlier}The table and the plots are in {out}")

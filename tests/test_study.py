@@ -223,3 +223,11 @@ def test_without_dask_the_command_names_its_extra(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert main(["study", str(ROOT / "examples" / "i-beam" / "study.toml")]) == 2
     assert 'pip install "femfatigue[dask]"' in capsys.readouterr().err
+
+
+def test_a_plot_tells_its_lines_apart_by_colour_and_by_unit():
+    slope, strength = Parameter("slope", [3.0] * 8), Parameter("strength", ["", *map(float, range(7))], "MPa")
+    rows = [Row({"life": {"p05": 1e6, "unit": unit}, "warnings": []}) for unit in ["cycles"] * 7 + ["repeats"]]
+    lines = life_figure(slope, [slope, strength], rows).axes[0].lines[::2]
+    assert len({line.get_color() for line in lines}) == 8
+    assert [line.get_label().strip() for line in lines[::7]] == ["in cycles, unset", "in repeats, 6 MPa"]

@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -147,3 +148,17 @@ def test_an_unreachable_scheduler_is_bad_input(tmp_path, monkeypatch, capsys, li
 def test_an_address_that_is_none_is_bad_input(tmp_path, capsys, address):
     assert main(["study", str(bars(tmp_path, 1)), "--scheduler", address]) == 2
     assert "tcp://HOST:PORT" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="It has no process groups.")
+def test_ctrl_c_stops_a_study_in_words(tmp_path, start):
+    bars(tmp_path)
+    options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # A job in the background ignores it.
+    study = start(tmp_path, "femfatigue", "study", "study.toml", "--workers", 1, **options)
+    wait_for(lambda: finished(tmp_path))
+    os.killpg(study.pid, signal.SIGINT)
+    assert study.communicate(timeout=180)[1].splitlines() == [
+        "Finished cases are kept: the same command goes on from here.",
+        "femfatigue: stopped.",
+    ]

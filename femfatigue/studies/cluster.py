@@ -3,6 +3,8 @@
 import asyncio
 import logging
 import os
+import signal
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from importlib.util import find_spec
@@ -85,17 +87,18 @@ def _local(count: int, apart: bool) -> Iterator[Any]:
     try:
         with dask.config.set(settings):
             try:
-                cluster = distributed.LocalCluster(
-                    n_workers=count,
-                    threads_per_worker=1,
-                    processes=apart,
-                    protocol="tcp",
-                    host=_LOOPBACK,
-                    dashboard_address=f"{_LOOPBACK}:0",
-                    scheduler_kwargs={"dashboard": False},
-                    memory_limit=0,
-                    silence_logs=logging.CRITICAL,
-                )
+                with _deaf():
+                    cluster = distributed.LocalCluster(
+                        n_workers=count,
+                        threads_per_worker=1,
+                        processes=apart,
+                        protocol="tcp",
+                        host=_LOOPBACK,
+                        dashboard_address=f"{_LOOPBACK}:0",
+                        scheduler_kwargs={"dashboard": False},
+                        memory_limit=0,
+                        silence_logs=logging.CRITICAL,
+                    )
             except (OSError, RuntimeError) as error:
                 raise SolveError(f"Dask cannot start on this machine ({error}). Try fewer --workers.") from None
             try:
@@ -106,6 +109,19 @@ def _local(count: int, apart: bool) -> Iterator[Any]:
     finally:
         os.environ.clear()
         os.environ.update(before)
+
+
+@contextmanager
+def _deaf() -> Iterator[None]:
+    """Processes that start here ignore Ctrl+C. Each would print a traceback, and the cluster stops them anyway."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 @contextmanager

@@ -20,8 +20,9 @@ _DOUBTS = {"unconverged", "singular", "short-life", "linear-elements", "distorte
 
 
 def plots_of(parameters: Sequence[Parameter], rows: Sequence[Row]) -> dict[str, bytes]:
-    """PNG files by their names, for the parameters that vary."""
-    varying, plots = [own for own in parameters if len(set(own.values)) > 1], dict[str, bytes]()
+    """PNG files by their names, for the parameters that vary among the cases with a result."""
+    done = [index for index, row in enumerate(rows) if row.summary]
+    varying, plots = [own for own in parameters if len({own.values[i] for i in done}) > 1], dict[str, bytes]()
     with matplotlib.style.context(["default", {"text.parse_math": False}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # A name may hold letters that the font lacks.
         for parameter in varying[:_MOST_PLOTS]:
@@ -41,9 +42,12 @@ def life_figure(parameter: Parameter, varying: Sequence[Parameter], rows: Sequen
     places = _places(axes, parameter, list(lives))
     # A listed case's name says nothing that the keys which it sets do not say.
     others = [own for own in varying if own is not parameter and not _follows(own, parameter, varying)]
+    units = {index: row.summary["life"]["unit"] for index, row in enumerate(rows) if row.summary}
+    is_mixed = len(set(units.values())) > 1
     lines: dict[tuple[str, ...], list[int]] = {}
     for index in lives:
-        lines.setdefault(tuple(f"{own.text(index)} {own.unit}".strip() or "unset" for own in others), []).append(index)
+        words = [f"{own.text(index)} {own.unit}".strip() if own.text(index) else "unset" for own in others]
+        lines.setdefault((*[f"in {units[index]}"] * is_mixed, *words), []).append(index)
 
     named, is_numeric = 1 < len(lines) <= _MOST_NAMED, all(not isinstance(parameter.values[i], str) for i in lives)
     doubted = [index for index in lives if _DOUBTS & set(rows[index].codes)]
@@ -63,12 +67,12 @@ def life_figure(parameter: Parameter, varying: Sequence[Parameter], rows: Sequen
             *([values[index] for index in own] for values in (places, lives)),
             "o",
             mfc="white",
-            mec=line.get_color(),
+            color=line.get_color(),
             ms=line.get_markersize(),
         )
 
-    units = " or ".join(dict.fromkeys(row.summary["life"]["unit"] for row in rows if row.summary))
-    axes.set(xlabel=shortened(parameter.heading, 80), ylabel=f"life at 5% ({units})", axisbelow=True)
+    unit = " or ".join(dict.fromkeys(units.values()))
+    axes.set(xlabel=shortened(parameter.heading, 80), ylabel=f"life at 5% ({unit})", axisbelow=True)
     axes.grid(color="0.9")
     axes.spines[["top", "right"]].set_visible(False)
     if lives:

@@ -19,6 +19,7 @@ _FIGURES = {
     "life_mean": ("life", "mean"),
     "life_unit": ("life", "unit"),
     "Q": ("Q",),
+    "unit_load": ("unit_load",),
     "Q_error": ("Q_error",),
     "hot_spot_x (m)": ("hot_spots", 0, "position", 0),
     "hot_spot_y (m)": ("hot_spots", 0, "position", 1),
@@ -71,6 +72,12 @@ def as_text(parameters: Sequence[Parameter], rows: Sequence[Row]) -> str:
             life, unit = row.summary["life"], f" {row.summary['life']['unit']}" * (len(units) > 1)
             figures = [life_text(life["p05"]) + unit, life_text(life["p50"]), percent(row.summary["Q_error"])]
         lines.append([str(index + 1), *(shortened(own.text(index), 28) for own in parameters), *figures])
+    risks = [dict(_figures(row.summary)).get("failure_probability") if row.summary else None for row in rows]
+    if any(risk is not None for risk in risks):
+        for line, risk in zip(
+            lines, ["risk in service", *("" if own is None else f"{own:.3g}" for own in risks)], strict=False
+        ):
+            line.append(risk)
     title = f"Lives in {units.pop()}" if len(units) == 1 else "Lives"
     more = f"\n  and {len(rows) - _MOST_SHOWN:,} more, in {TABLE}" * (len(rows) > _MOST_SHOWN)
     return "\n\n".join([f"{title}\n{columns(lines, 0)}{more}", *map(wrapped, _remarks(rows))])
