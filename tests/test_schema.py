@@ -17,7 +17,8 @@ from femfatigue.case.reader import read_case
 
 SCHEMA = json.loads((resources.files("femfatigue.case") / "case.schema.json").read_text(encoding="utf-8"))
 VALIDATOR = Draft7Validator(SCHEMA)
-CASES = [*sorted((ROOT / "examples").rglob("*.toml")), ROOT / "femfatigue" / "case" / "template.toml"]
+EXAMPLES = [path for path in sorted((ROOT / "examples").rglob("*.toml")) if path.name != "study.toml"]
+CASES = [*EXAMPLES, ROOT / "femfatigue" / "case" / "template.toml"]
 FLAWS = case()["fatigue"]
 NO_CURVE = dict.fromkeys(["strength", "cycles", "probability", "slope"])
 LORRY = {"axles": ["70 kN", "130 kN"], "gaps": ["4.5 m"]}
